@@ -10,3 +10,5 @@ mod error;
 mod expr;
 
 mod normal;
+
+mod scalar;
