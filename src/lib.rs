@@ -11,4 +11,6 @@ mod expr;
 
 mod normal;
 
+mod notation;
+
 mod scalar;
