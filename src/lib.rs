@@ -14,3 +14,13 @@ mod normal;
 mod notation;
 
 mod scalar;
+
+mod script;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+/// The version of Rhai that the package is made for.
+pub use rhai;
+pub use script::{Diagnostic, Formula, Monitor, Output, Package, Piece, Session, Timing};

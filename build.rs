@@ -1,0 +1,5 @@
+//! The scripts are embedded as a directory, so a new file there must trigger a rebuild.
+
+fn main() {
+    println!("cargo::rerun-if-changed=scripts");
+}

@@ -1,0 +1,27 @@
+//! The functions that scripts call, one file for each area. `registry` says how to add one.
+
+/// What a file of bindings needs.
+mod prelude {
+    pub(super) use crate::error::{Error, Result};
+    pub(super) use crate::expr::Expr;
+    pub(super) use crate::normal::Algebra;
+    pub(super) use crate::script::convert::{Argument, Returned};
+    pub(super) use crate::script::diagnostic::Outcome;
+    pub(super) use crate::script::registry::{Call, Object, Registry};
+    pub(super) use rhai::{Array, Dynamic, FnPtr, Map};
+}
+
+mod arithmetic;
+
+mod expressions;
+
+mod scripting;
+
+/// In the order of the reference.
+pub(super) fn register(r: &mut prelude::Registry) {
+    expressions::register(r);
+
+    arithmetic::register(r);
+
+    scripting::register(r);
+}

@@ -1,0 +1,180 @@
+//! A package with an engine of its own, and the variables, functions and imports that outlast one script.
+
+use super::diagnostic::Diagnostic;
+use super::package::Package;
+use super::show::Show;
+use super::{encoding, explain, modules};
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Map, Position, Scope, Stmt};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Scripts run on a stack of this size, whatever the thread's own.
+const STACK: usize = 64 << 20;
+/// A script is stopped with this much stack left, which is enough for the algebra on the deepest tree.
+const STACK_RESERVE: usize = 16 << 20;
+const MAX_CALL_DEPTH: usize = 2000;
+/// The deepest nesting of brackets, blocks and operators in a script's code.
+const MAX_CODE_DEPTH: usize = 1000;
+/// Rhai counts lines in 16 bits, so the history of inputs starts again before that.
+const MAX_HISTORY_LINES: usize = 30_000;
+/// The name under which errors quote what was given to `eval`.
+const INPUT: &str = "<input>";
+
+/// Runs scripts. Variables, functions, imports and declarations stay from one to the next.
+///
+/// A script that fails leaves variables, functions and imports as they were before it. What it had declared stays
+/// declared, because series that it worked on may rely on that.
+///
+/// ```
+/// let mut session = pertgr::Session::new();
+/// session.run("setup", "let e = $x + y$;")?;
+/// let value = session.eval("e - $y$ == $x$ + 0")?;
+/// assert!(value.is_bool());
+/// # Ok::<(), pertgr::Diagnostic>(())
+/// ```
+pub struct Session {
+    package: Package,
+    engine: Engine,
+    scope: Scope<'static>,
+    functions: AST,
+    /// All that `eval` was given, so that an error in a function can quote the input that defined it.
+    history: String,
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Session {
+    /// A session on a new [`Package`]. Its output is dropped until [`Package::on_output`] is called.
+    pub fn new() -> Self {
+        Self::with_package(Package::new())
+    }
+
+    /// A session on this package.
+    pub fn with_package(package: Package) -> Self {
+        let mut engine = Engine::new();
+        package.register_into_engine(&mut engine);
+        engine.on_print(|_| {}).on_debug(|_, _, _| {});
+        engine.set_max_call_levels(MAX_CALL_DEPTH).set_max_expr_depths(MAX_CODE_DEPTH, MAX_CODE_DEPTH);
+        let control = package.state.control.clone();
+        engine.on_progress(move |_| {
+            if stacker::remaining_stack().is_some_and(|left| left < STACK_RESERVE) {
+                let message = ("message".into(), "function calls are nested deeper than the limit".into());
+                return Some(Map::from([message]).into());
+            }
+            control.check().err().map(|error| error.message.as_str().into())
+        });
+        Self { package, engine, scope: Scope::new(), functions: AST::empty(), history: String::new() }
+    }
+
+    /// The package, through which output, limits, parameters and file access are set.
+    pub fn package(&self) -> &Package {
+        &self.package
+    }
+
+    /// The engine, to which a host can add its own functions.
+    pub fn engine_mut(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    /// Runs a script. Errors call it `name`, and its imports are found beside the file of that name.
+    ///
+    /// # Errors
+    /// If the script fails or is cancelled.
+    pub fn run(&mut self, name: &str, code: &str) -> Result<(), Diagnostic> {
+        let code = encoding::tidy(code);
+        self.execute(name, &code, &code, false).map(drop)
+    }
+
+    /// Runs some code and returns the value of its last statement.
+    ///
+    /// # Errors
+    /// If the code fails or is cancelled.
+    pub fn eval(&mut self, code: &str) -> Result<Dynamic, Diagnostic> {
+        self.evaluate(code, true)
+    }
+
+    /// `valued` says whether the caller uses the value.
+    pub(crate) fn evaluate(&mut self, code: &str, valued: bool) -> Result<Dynamic, Diagnostic> {
+        let code = encoding::tidy(code);
+        let mut lines = self.history.matches('\n').count();
+        if lines > MAX_HISTORY_LINES {
+            (self.history, lines) = (String::new(), 0);
+        }
+        self.history += &code;
+        self.history.push('\n');
+        self.execute(INPUT, &("\n".repeat(lines) + code.as_str()), &self.history.clone(), valued)
+    }
+
+    /// Sends a value to the output, with sums and arrays cut after `limit` parts.
+    pub(crate) fn show(&self, value: &Dynamic, limit: usize) -> Result<(), Diagnostic> {
+        let state = &self.package.state;
+        self.guarded(|| {
+            Ok(Show { state, limit }.outputs(value)?.into_iter().try_for_each(|output| state.emit(output))?)
+        })
+    }
+
+    pub(crate) fn set_variable(&mut self, name: &str, value: Dynamic) {
+        self.scope.set_or_push(name, value);
+    }
+
+    pub(crate) fn variables(&self) -> Vec<String> {
+        self.scope.iter_raw().map(|(name, ..)| name.to_string()).collect()
+    }
+
+    pub(crate) fn functions(&self) -> Vec<String> {
+        self.functions.iter_functions().map(|function| function.name.to_string()).collect()
+    }
+
+    /// Runs `code`. Errors quote `text`, which has the same code on the same lines.
+    fn execute(&mut self, name: &str, code: &str, text: &str, valued: bool) -> Result<Dynamic, Diagnostic> {
+        let (state, mut scope) = (&self.package.state, self.scope.clone());
+        let (value, mut ast, imports) = self.guarded(|| {
+            let mut attempt = || -> Result<_, Box<EvalAltResult>> {
+                let mut ast = self.functions.merge(&modules::compile(&self.engine, state, name, code, valued)?);
+                ast.set_source(name);
+                let value = self.engine.eval_ast_with_scope::<Dynamic>(&mut scope, &ast)?;
+                let imports = self.imports(&ast);
+                Ok((value, ast, imports))
+            };
+            attempt().map_err(|error| {
+                super::state::lock(&state.sources).insert(name.into(), text.into());
+                let variables: Vec<String> = scope.iter_raw().map(|(name, ..)| name.to_string()).collect();
+                explain::explain(state, name, &error, &variables)
+            })
+        })?;
+        for (alias, module) in imports {
+            self.engine.register_static_module(alias, module);
+        }
+        ast.clear_statements();
+        (self.scope, self.functions) = (scope, ast);
+        Ok(value)
+    }
+
+    /// The modules that a script imported at its top level, by their aliases.
+    fn imports(&self, ast: &AST) -> Vec<(String, rhai::Shared<rhai::Module>)> {
+        let import = |statement: &Stmt| {
+            let Stmt::Import(import, _) = statement else { return None };
+            let rhai::Expr::StringConstant(path, _) = &import.0 else { return None };
+            let module =
+                self.engine.module_resolver().resolve(&self.engine, ast.source(), path, Position::NONE).ok()?;
+            (!import.1.is_empty()).then(|| (import.1.name.to_string(), module))
+        };
+        ast.statements().iter().filter_map(import).collect()
+    }
+
+    /// Runs `work` on a large stack, turns a panic into an error, and ends a cancellation that stopped it.
+    fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+        let result = catch_unwind(AssertUnwindSafe(|| stacker::grow(STACK, work))).unwrap_or_else(|panic| {
+            let words = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let hint = "this is a bug in pertgr; please report it with the script".into();
+            Err(Diagnostic::new(format!("internal error: {}", words.unwrap_or("unknown")), Some(hint)))
+        });
+        if result.is_err() {
+            self.package.monitor().resume();
+        }
+        result
+    }
+}

@@ -1,0 +1,7 @@
+//! The integration tests, in one binary so that they link once.
+
+mod support;
+
+mod cases;
+
+mod scripts;
