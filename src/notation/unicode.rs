@@ -49,7 +49,7 @@ pub(super) fn tensor(name: &str, indices: &[Index], context: &Context) -> String
         translate(&index.name, if index.is_up() { RAISED } else { LOWERED }).filter(|_| index.name.len() == 1)
     };
     let scripts = indices.iter().map(small).collect::<Option<String>>().unwrap_or_else(|| groups.map(script).collect());
-    symbol(name, indices.len(), context) + &scripts
+    symbol(name, indices.len(), context) + &*scripts
 }
 
 fn script(group: &[Index]) -> String {

@@ -194,7 +194,7 @@ impl Writer<'_> {
         }
         let text = latex::side_by_side(&[top, after]);
         if text.is_empty() || inverse.is_empty() {
-            text + &inverse
+            text + &*inverse
         } else {
             format!("{text}{}{inverse}", Break::Factor)
         }
@@ -260,7 +260,7 @@ impl Writer<'_> {
             return format!("{base}^{{{exponent}}}");
         }
         match (self.style, exponent.as_integer()) {
-            (Style::Unicode, Some(n)) => self.base(base) + &unicode::exponent(n),
+            (Style::Unicode, Some(n)) => self.base(base) + &*unicode::exponent(n),
             (Style::Unicode, _) if root => format!("√{}", self.base(base)),
             _ if root => format!(r"\sqrt{{{}}}", self.inner(base)),
             _ if exponent.as_symbol().is_some() || exponent.as_integer().is_some_and(|n| n > 0) => {
@@ -322,7 +322,7 @@ impl Writer<'_> {
         let operators: String = operators.collect();
         match core.node() {
             Node::Tensor { .. } | Node::Function { .. } => format!("{operators} {}", self.factor(core)),
-            _ => operators + &self.bracket(&self.inner(core)),
+            _ => operators + &*self.bracket(&self.inner(core)),
         }
     }
 
@@ -339,7 +339,7 @@ impl Writer<'_> {
             _ => format!("'[{counts}]"),
         };
         match self.style {
-            Style::Latex if is_elementary(name) => latex::elementary(name) + &self.bracket(&inside),
+            Style::Latex if is_elementary(name) => latex::elementary(name) + &*self.bracket(&inside),
             Style::Latex => {
                 let name = self.tensor(name, &[]);
                 let name = if marks.is_empty() { name } else { latex::as_base(name) };
