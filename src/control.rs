@@ -2,7 +2,10 @@
 
 use crate::error::{Error, Result, Stage};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicU64, AtomicUsize,
+    Ordering::{Relaxed, SeqCst},
+};
 
 /// Deepest nesting of an expression tree.
 pub(crate) const MAX_DEPTH: usize = 256;
@@ -24,6 +27,8 @@ pub(crate) struct Control(Arc<Shared>);
 #[derive(Debug)]
 struct Shared {
     cancelled: AtomicBool,
+    /// Whether the host cancelled because its own count of memory passed the budget.
+    exhausted: AtomicBool,
     budget: AtomicUsize,
     held: AtomicUsize,
     terms: AtomicU64,
@@ -33,6 +38,7 @@ impl Default for Control {
     fn default() -> Self {
         Self(Arc::new(Shared {
             cancelled: AtomicBool::new(false),
+            exhausted: AtomicBool::new(false),
             budget: AtomicUsize::new(DEFAULT_MEMORY),
             held: AtomicUsize::new(0),
             terms: AtomicU64::new(0),
@@ -42,13 +48,32 @@ impl Default for Control {
 
 impl Control {
     pub fn set_cancelled(&self, cancelled: bool) {
+        self.0.exhausted.store(false, Relaxed);
         self.0.cancelled.store(cancelled, Relaxed);
+    }
+
+    /// Cancels for want of memory. It does not allocate, so an allocator can call it.
+    pub fn exhaust(&self) {
+        if !self.0.cancelled.load(Relaxed) {
+            self.0.exhausted.store(true, SeqCst);
+            self.0.cancelled.store(true, SeqCst);
+        }
     }
 
     /// Fails once the host has cancelled. Every loop that can run long calls this.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.0.cancelled.load(Relaxed) { Err(Error::new(Stage::Cancelled, "interrupted")) } else { Ok(()) }
+        if self.0.cancelled.load(Relaxed) { Err(self.why_cancelled()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn why_cancelled(&self) -> Error {
+        if self.0.exhausted.load(SeqCst) { self.over_budget() } else { Error::new(Stage::Cancelled, "interrupted") }
+    }
+
+    fn over_budget(&self) -> Error {
+        Error::limit(format!("the work would pass the memory budget of {} MB", self.0.budget.load(Relaxed) >> 20))
+            .with_hint("raise this limit with `--memory`, or work at a lower order")
     }
 
     pub fn set_budget(&self, bytes: usize) {
@@ -62,8 +87,7 @@ impl Control {
         if self.0.held.load(Relaxed).saturating_add(bytes) <= budget {
             return Ok(());
         }
-        Err(Error::limit(format!("the result would pass the memory budget of {} MB", budget >> 20))
-            .with_hint("raise the budget with `--memory`, or work at a lower order"))
+        Err(self.over_budget())
     }
 
     /// An empty share of the budget.

@@ -1,6 +1,6 @@
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: pertgr::cli::Allocator = pertgr::cli::Allocator;
 
-fn main() -> std::process::ExitCode {
+fn main() {
     pertgr::cli::main()
 }

@@ -1,36 +1,48 @@
 //! The `pertgr` command.
 
-use crate::script::{Output, Session, encoding};
-use std::io::Write;
-use std::process::ExitCode;
+mod arguments;
+mod editor;
+mod format;
+mod host;
+mod interrupt;
+mod memory;
+mod progress;
+mod repl;
+mod report;
+mod runner;
+mod terminal;
+
+pub use memory::Allocator;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+
+/// How the command ends. The numbers are its exit statuses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Success = 0,
+    Failure = 1,
+    Usage = 2,
+    Interrupted = 130,
+}
+
+impl Status {
+    /// Ends the process without freeing its results, which can take as long as making them.
+    fn exit(self) -> ! {
+        std::process::exit(self as i32)
+    }
+}
 
 /// Runs the command line of this process.
-pub fn main() -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let mut session = Session::new();
-    session.package().allow_files("");
-    session.package().on_output(|output| match output {
-        Output::Warning(warning) => writeln!(std::io::stderr(), "{warning}"),
-        other => writeln!(std::io::stdout(), "{other}"),
-    });
-    if let Some(order) = arguments.iter().skip_while(|flag| *flag != "--order").nth(1) {
-        session.package().set_param("order", order);
+pub fn main() -> ! {
+    memory::prepare();
+    let Arguments { command, options } = Arguments::parse();
+    // Each stream decides for itself whether to paint.
+    colored::control::set_override(true);
+    match command.unwrap_or(Command::Repl) {
+        Command::Repl => repl::run(&options),
+        Command::Run { file } => runner::run(&file, &options),
+        Command::Eval { code } => runner::eval(&code, &options),
+        Command::Scripts { name } => runner::scripts(name.as_deref()),
     }
-    let result = match arguments.as_slice() {
-        [command, file, ..] if command == "run" => match encoding::read_file(file.as_ref()) {
-            Ok(code) => session.run(file, &code),
-            Err(_) => return ExitCode::from(2),
-        },
-        [command, code, ..] if command == "eval" => {
-            session.eval(code).and_then(|value| if value.is_unit() { Ok(()) } else { session.show(&value, usize::MAX) })
-        }
-        _ => return ExitCode::from(2),
-    };
-    result.map_or_else(
-        |error| {
-            eprintln!("{error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
 }

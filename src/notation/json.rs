@@ -3,17 +3,38 @@
 use crate::context::Context;
 use crate::expr::{Expr, Index, Node};
 use serde_json::{Value, json};
+use std::io::{self, Write};
 
-pub(crate) fn to_json(e: &Expr, context: &Context) -> Value {
+/// Writes the tree node by node: as one value, a large sum would take a hundred times its own memory.
+pub(crate) fn write_json(e: &Expr, context: &Context, out: &mut dyn Write) -> io::Result<()> {
+    let (fields, keys) = node(e, context);
+    let fields = fields.to_string();
+    out.write_all(&fields.as_bytes()[..fields.len() - 1])?;
+    let listed = matches!(e.node(), Node::Function { .. } | Node::Product(_) | Node::Sum(_) | Node::List(_));
+    if listed {
+        write!(out, ",\"{}\":[", keys[0])?;
+    }
+    for (place, child) in e.node().children().enumerate() {
+        if listed {
+            write!(out, "{}", if place > 0 { "," } else { "" })
+        } else {
+            write!(out, ",\"{}\":", keys[place])
+        }?;
+        write_json(child, context, out)?;
+    }
+    write!(out, "{}}}", if listed { "]" } else { "" })
+}
+
+/// A node's own fields, and the keys of its children.
+fn node(e: &Expr, context: &Context) -> (Value, &'static [&'static str]) {
     let index = |index: &Index| {
         let position = if index.is_up() { "up" } else { "down" };
         json!({"name": index.name.as_str(), "position": position, "component": context.is_component(index)})
     };
-    // `json!` would copy a subtree once for each level above it, so children are moved in afterwards.
-    let (mut node, keys): (Value, &[&str]) = match e.node() {
+    match e.node() {
         Node::Number(value) => {
             let (numerator, denominator) = (value.numerator().to_string(), value.denominator().to_string());
-            return json!({"type": "number", "numerator": numerator, "denominator": denominator});
+            (json!({"type": "number", "numerator": numerator, "denominator": denominator}), &[])
         }
         Node::Tensor { name, indices } => {
             let own: Vec<Value> = indices.iter().map(index).collect();
@@ -21,9 +42,9 @@ pub(crate) fn to_json(e: &Expr, context: &Context) -> Value {
             if let Some(order) = &context.tensor(name, indices.len()).order {
                 node["perturbation"] = json!({"of": order.of.as_str(), "order": order.order});
             }
-            return node;
+            (node, &[])
         }
-        Node::Packed(sum) => return json!({"type": "packed", "terms": sum.len}),
+        Node::Packed(sum) => (json!({"type": "packed", "terms": sum.len}), &[]),
         Node::Derivative { operator, index: own, .. } => {
             (json!({"type": "derivative", "operator": operator.as_str(), "index": index(own)}), &["argument"])
         }
@@ -36,13 +57,5 @@ pub(crate) fn to_json(e: &Expr, context: &Context) -> Value {
         Node::Equation(..) => (json!({"type": "equation"}), &["lhs", "rhs"]),
         Node::Rule(..) => (json!({"type": "rule"}), &["lhs", "rhs"]),
         Node::List(_) => (json!({"type": "list"}), &["items"]),
-    };
-    let children = e.node().children().map(|child| to_json(child, context));
-    match (e.node(), keys) {
-        (Node::Function { .. } | Node::Product(_) | Node::Sum(_) | Node::List(_), [key]) => {
-            node[key] = children.collect()
-        }
-        _ => keys.iter().zip(children).for_each(|(key, child)| node[key] = child),
     }
-    node
 }

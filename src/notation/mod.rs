@@ -13,9 +13,10 @@ mod syntax;
 mod unicode;
 mod writer;
 
-pub(crate) use json::to_json;
+pub(crate) use json::write_json;
 pub(crate) use lines::write_lines;
-pub(crate) use properties::write_declaration;
+pub(crate) use names::{command, commands};
+pub(crate) use properties::{properties, write_declaration};
 pub(crate) use syntax::is_name;
 pub(crate) use writer::{Style, write};
 

@@ -30,6 +30,18 @@ pub(super) fn glyph(command: &str) -> Option<char> {
     GLYPHS.iter().find(|(known, _)| *known == word).map(|&(_, glyph)| glyph)
 }
 
+/// The command for a character, without its backslash.
+pub(crate) fn command(glyph: char) -> Option<&'static str> {
+    GLYPHS.iter().find(|(_, own)| *own == glyph).map(|&(word, _)| word)
+}
+
+/// The commands to offer for completion.
+pub(crate) fn commands() -> impl Iterator<Item = String> {
+    let others = ["frac", "sqrt", "hat", "bar", "tilde", "dot", "mathcal"];
+    let words = GLYPHS.iter().map(|&(word, _)| word).chain(others);
+    words.map(|word| format!("\\{word}")).chain(FUNCTIONS.map(String::from))
+}
+
 pub(super) fn is_unsupported(name: &str) -> bool {
     name.strip_prefix('\\').is_some_and(|word| UNSUPPORTED.contains(&word))
 }

@@ -47,6 +47,11 @@ const REFUSED: [&str; 25] = [
     "Vielbein", "InverseVielbein", "Tableau", "FilledTableau", "SortOrder",
 ];
 
+/// The names of the properties that have an effect.
+pub(crate) fn properties() -> impl Iterator<Item = &'static str> {
+    SIMPLE.into_iter().map(|(name, _)| name).chain(WITH_ARGUMENTS)
+}
+
 /// The arguments of one property that are still to be read.
 struct Arguments<'t> {
     property: &'t str,

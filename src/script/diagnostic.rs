@@ -37,11 +37,15 @@ impl From<Error> for Failure {
         if error.stage == Stage::Cancelled {
             return Self(EvalAltResult::ErrorTerminated(error.message.as_str().into(), Position::NONE).into());
         }
-        let mut map = Map::new();
-        map.insert("message".into(), error.message.as_str().into());
-        map.extend(error.hint.as_deref().map(|hint| ("hint".into(), hint.into())));
-        Self(EvalAltResult::ErrorRuntime(map.into(), Position::NONE).into())
+        Self(EvalAltResult::ErrorRuntime(as_map(&error).into(), Position::NONE).into())
     }
+}
+
+pub(super) fn as_map(error: &Error) -> Map {
+    let mut map = Map::new();
+    map.insert("message".into(), error.message.as_str().into());
+    map.extend(error.hint.as_deref().map(|hint| ("hint".into(), hint.into())));
+    map
 }
 
 impl From<Box<EvalAltResult>> for Failure {

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 /// The largest script, in bytes.
-const MAX_INPUT: u64 = 256 << 20;
+pub(crate) const MAX_INPUT: u64 = 256 << 20;
 
 pub(crate) fn read_file(path: &Path) -> io::Result<String> {
     read(std::fs::File::open(path)?)

@@ -7,6 +7,7 @@ pub(crate) mod encoding;
 mod explain;
 mod functions;
 pub(crate) mod help;
+mod input;
 pub(crate) mod lexical;
 mod lint;
 mod literal;

@@ -3,7 +3,7 @@
 use super::diagnostic::{Diagnostic, Failure};
 use super::output::Output;
 use super::state::{State, lock};
-use super::{embedded, encoding, help, lexical, lint, literal};
+use super::{embedded, encoding, help, input, lexical, lint, literal};
 use crate::error::{Error, Result};
 use rhai::{AST, Engine, EvalAltResult, Module, ModuleResolver, ParseErrorType, Position, Scope};
 use std::collections::BTreeMap;
@@ -18,7 +18,9 @@ const MAX_IMPORT_DEPTH: usize = 64;
 /// Compiles a script and keeps its text for errors. `valued` says whether its last statement's value is used.
 pub(super) fn compile(engine: &Engine, state: &State, name: &str, code: &str, valued: bool) -> RhaiResult<AST> {
     lock(&state.sources).insert(name.into(), code.into());
-    let mut ast = engine.compile(literal::with_scoped_ex(code))?;
+    let scoped = literal::with_scoped_ex(code);
+    let mut ast =
+        engine.compile(if name == input::INPUT { input::with_last_result(&scoped).into() } else { scoped })?;
     ast.set_source(name);
     // Rhai lets the end of the text close custom syntax.
     if lexical::scan(code).open.first().is_some_and(|(opener, _)| *opener == '$') {
@@ -50,6 +52,9 @@ impl Resolver {
         let file = if path.ends_with(".rhai") { path.into() } else { format!("{path}.rhai") };
         let file = importer.and_then(|name| Path::new(name).parent()).unwrap_or(Path::new("")).join(file);
         let name = file.to_string_lossy().into_owned();
+        if let Some(found) = importer.and_then(|importer| embedded::beside(importer, path)) {
+            return Ok(found);
+        }
         let access = self.state.path(&name);
         if let Some((_, text)) = embedded::libraries().find(|(library, _)| library == path) {
             let own = access.is_ok() && !importer.is_some_and(embedded::is_library);

@@ -125,6 +125,11 @@ impl Monitor {
         self.0.control.set_cancelled(true);
     }
 
+    /// Stops the running work because the process has used up its memory budget.
+    pub(crate) fn exhaust(&self) {
+        self.0.control.exhaust();
+    }
+
     /// Allows work again.
     pub fn resume(&self) {
         self.0.control.set_cancelled(false);

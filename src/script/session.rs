@@ -1,10 +1,13 @@
 //! A package with an engine of its own, and the variables, functions and imports that outlast one script.
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, as_map};
+use super::input::{self, INPUT, LAST};
 use super::package::Package;
 use super::show::Show;
 use super::{encoding, explain, modules};
+use crate::error::Stage;
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Map, Position, Scope, Stmt};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Scripts run on a stack of this size, whatever the thread's own.
@@ -14,10 +17,8 @@ const STACK_RESERVE: usize = 16 << 20;
 const MAX_CALL_DEPTH: usize = 2000;
 /// The deepest nesting of brackets, blocks and operators in a script's code.
 const MAX_CODE_DEPTH: usize = 1000;
-/// Rhai counts lines in 16 bits, so the history of inputs starts again before that.
-const MAX_HISTORY_LINES: usize = 30_000;
-/// The name under which errors quote what was given to `eval`.
-const INPUT: &str = "<input>";
+/// Rhai counts lines in 16 bits, so the history of inputs starts again after this many bytes.
+const MAX_HISTORY: usize = 60_000;
 
 /// Runs scripts. Variables, functions, imports and declarations stay from one to the next.
 ///
@@ -56,6 +57,7 @@ impl Session {
     pub fn with_package(package: Package) -> Self {
         let mut engine = Engine::new();
         package.register_into_engine(&mut engine);
+        input::register(&mut engine);
         engine.on_print(|_| {}).on_debug(|_, _, _| {});
         engine.set_max_call_levels(MAX_CALL_DEPTH).set_max_expr_depths(MAX_CODE_DEPTH, MAX_CODE_DEPTH);
         let control = package.state.control.clone();
@@ -64,7 +66,8 @@ impl Session {
                 let message = ("message".into(), "function calls are nested deeper than the limit".into());
                 return Some(Map::from([message]).into());
             }
-            control.check().err().map(|error| error.message.as_str().into())
+            let error = control.check().err()?;
+            Some(if error.stage == Stage::Cancelled { error.message.as_str().into() } else { as_map(&error).into() })
         });
         Self { package, engine, scope: Scope::new(), functions: AST::empty(), history: String::new() }
     }
@@ -93,31 +96,68 @@ impl Session {
     /// # Errors
     /// If the code fails or is cancelled.
     pub fn eval(&mut self, code: &str) -> Result<Dynamic, Diagnostic> {
-        self.evaluate(code, true)
-    }
-
-    /// `valued` says whether the caller uses the value.
-    pub(crate) fn evaluate(&mut self, code: &str, valued: bool) -> Result<Dynamic, Diagnostic> {
         let code = encoding::tidy(code);
-        let mut lines = self.history.matches('\n').count();
-        if lines > MAX_HISTORY_LINES {
-            (self.history, lines) = (String::new(), 0);
-        }
-        self.history += &code;
-        self.history.push('\n');
-        self.execute(INPUT, &("\n".repeat(lines) + code.as_str()), &self.history.clone(), valued)
+        let start = self.remember(&code);
+        self.evaluate(start..start + code.len(), true)
     }
 
-    /// Sends a value to the output, with sums and arrays cut after `limit` parts.
-    pub(crate) fn show(&self, value: &Dynamic, limit: usize) -> Result<(), Diagnostic> {
+    /// Runs what was typed at a prompt, one statement at a time, so that an error keeps the work before it. The last
+    /// value is shown with sums and arrays cut after `limit` parts, and becomes `_`.
+    pub(crate) fn enter(&mut self, typed: &str, limit: usize) -> Result<(), Diagnostic> {
+        self.enter_in_parts(typed, limit, input::statements)
+    }
+
+    /// Like `enter`, but as one script, which can call a function before it defines it.
+    pub(crate) fn enter_whole(&mut self, typed: &str, limit: usize) -> Result<(), Diagnostic> {
+        self.enter_in_parts(typed, limit, |code| std::iter::once(0..code.len()).collect())
+    }
+
+    fn enter_in_parts(
+        &mut self,
+        typed: &str,
+        limit: usize,
+        parts: fn(&str) -> Vec<Range<usize>>,
+    ) -> Result<(), Diagnostic> {
+        let code = encoding::tidy(typed);
+        let code = input::as_help(&code).unwrap_or(code);
+        let (start, mut value) = (self.remember(&code), Dynamic::UNIT);
+        for part in parts(&code) {
+            // A Cadabra user ends a line with `;` and expects the call to have changed its argument.
+            let valued = !code[part.clone()].trim_end().ends_with(';');
+            value = self.evaluate(start + part.start..start + part.end, valued)?;
+        }
+        if value.is_unit() {
+            return Ok(());
+        }
+        self.scope.set_or_push(LAST, value.clone());
         let state = &self.package.state;
         self.guarded(|| {
-            Ok(Show { state, limit }.outputs(value)?.into_iter().try_for_each(|output| state.emit(output))?)
+            Show { state, limit }.outputs(&value)?.into_iter().try_for_each(|output| state.emit(output))?;
+            Ok(state.control.check()?)
         })
     }
 
-    pub(crate) fn set_variable(&mut self, name: &str, value: Dynamic) {
-        self.scope.set_or_push(name, value);
+    /// Adds an input to the history, and returns where it starts there.
+    fn remember(&mut self, code: &str) -> usize {
+        if self.history.len() > MAX_HISTORY {
+            self.history.clear();
+        }
+        self.history.extend([code, "\n"]);
+        self.history.len() - code.len() - 1
+    }
+
+    /// Runs a stretch of the history, at its own line and column. `valued` says whether its value is used.
+    fn evaluate(&mut self, range: Range<usize>, valued: bool) -> Result<Dynamic, Diagnostic> {
+        let before = &self.history[..range.start];
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
+        let code = "\n".repeat(before.matches('\n').count()) + &*" ".repeat(column) + &self.history[range];
+        self.execute(INPUT, &code, &self.history.clone(), valued)
+    }
+
+    /// The keys of the maps that variables hold.
+    pub(crate) fn fields(&self) -> Vec<String> {
+        let maps = self.scope.iter_raw().filter_map(|(.., value)| value.as_map_ref().ok());
+        maps.flat_map(|map| map.keys().map(ToString::to_string).collect::<Vec<_>>()).collect()
     }
 
     pub(crate) fn variables(&self) -> Vec<String> {
