@@ -14,28 +14,45 @@ const EXAMPLES: &str = r"Examples:
 
 /// Tensor computer algebra for perturbation theory in general relativity
 #[derive(Parser)]
-#[command(name = "pertgr", version, after_help = EXAMPLES)]
-pub(super) struct Arguments {
+#[command(name = "pertgr", version, args_override_self = true, after_help = EXAMPLES)]
+struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    command: Option<Command>,
     #[command(flatten)]
-    pub options: Options,
+    options: Options,
+}
+
+/// Reads the command line, or ends the process with help or a complaint.
+pub(super) fn parse() -> (Command, Options) {
+    let Arguments { command, mut options } = Arguments::parse();
+    let mut command = command.unwrap_or(Command::Repl { settings: Settings::default() });
+    if let Command::Repl { settings } | Command::Run { settings, .. } | Command::Eval { settings, .. } = &mut command {
+        options.settings.set.append(&mut settings.set);
+    }
+    (command, options)
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Start the REPL (the default)
-    Repl,
+    Repl {
+        #[command(flatten)]
+        settings: Settings,
+    },
     /// Run a script
     Run {
         /// A file, the name of a built-in script, or `-` for standard input
         file: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
     },
     /// Run one line and print its value
     Eval {
         /// Rhai code, with formulas between dollar signs
         #[arg(allow_hyphen_values = true)]
         code: String,
+        #[command(flatten)]
+        settings: Settings,
     },
     /// List the built-in scripts, or print one
     Scripts {
@@ -49,9 +66,8 @@ pub(super) struct Options {
     /// The same as `--set order=N`
     #[arg(long, global = true, value_name = "N")]
     pub order: Option<u32>,
-    /// Set what `param("KEY", default)` reads; may be repeated
-    #[arg(long, value_name = "KEY=VALUE", global = true, value_parser = setting)]
-    pub set: Vec<(String, String)>,
+    #[command(flatten)]
+    pub settings: Settings,
     /// Worker threads; results never depend on the number [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
     pub threads: Option<u16>,
@@ -67,6 +83,14 @@ pub(super) struct Options {
     /// Afterwards, show time, calls and term counts by function on standard error
     #[arg(long, global = true)]
     pub profile: bool,
+}
+
+// Not a global option, of which those after the command would replace those before it.
+#[derive(Args, Default)]
+pub(super) struct Settings {
+    /// Set what `param("KEY", default)` reads; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
+    pub set: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

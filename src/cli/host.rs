@@ -75,7 +75,7 @@ impl Host {
         let package = Package::with_threads(threads);
         memory::limit(&package, options.memory, threads);
         package.allow_files("");
-        options.set.iter().for_each(|(key, value)| package.set_param(key, value));
+        options.settings.set.iter().for_each(|(key, value)| package.set_param(key, value));
         options.order.inspect(|order| package.set_param("order", &order.to_string()));
 
         let format = format::named(options.format, interactive, package.monitor());

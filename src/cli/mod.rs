@@ -14,8 +14,7 @@ mod terminal;
 
 pub use memory::Allocator;
 
-use arguments::{Arguments, Command};
-use clap::Parser;
+use arguments::Command;
 
 /// How the command ends. The numbers are its exit statuses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,13 +35,13 @@ impl Status {
 /// Runs the command line of this process.
 pub fn main() -> ! {
     memory::prepare();
-    let Arguments { command, options } = Arguments::parse();
+    let (command, options) = arguments::parse();
     // Each stream decides for itself whether to paint.
     colored::control::set_override(true);
-    match command.unwrap_or(Command::Repl) {
-        Command::Repl => repl::run(&options),
-        Command::Run { file } => runner::run(&file, &options),
-        Command::Eval { code } => runner::eval(&code, &options),
+    match command {
+        Command::Repl { .. } => repl::run(&options),
+        Command::Run { file, .. } => runner::run(&file, &options),
+        Command::Eval { code, .. } => runner::eval(&code, &options),
         Command::Scripts { name } => runner::scripts(name.as_deref()),
     }
 }
