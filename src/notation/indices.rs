@@ -123,8 +123,8 @@ impl Reader<'_> {
             };
             for name in names {
                 Self::expect_supported(&name).map_err(|error| error.at(span(&part)))?;
-                let index = if name.as_str() == "#" { Index::any() } else { self.context.index(name, height) };
-                indices.push(self.brackets.admit(index));
+                let any = name.as_str() == "#";
+                indices.push(if any { Index::any() } else { self.brackets.admit(self.context.index(name, height)) });
             }
             // Derivatives may have more indices than a tensor; `Context::check` holds tensors to their limit.
             if indices.len() > MAX_DEPTH {
