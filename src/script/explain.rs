@@ -56,6 +56,9 @@ pub(super) fn explain(state: &State, name: &str, mut error: &Rhai, variables: &[
         diagnostic.excerpts.insert(place, Excerpt::new(None, &formula.text, formula.span, "in this formula"));
     }
     diagnostic.notes.extend(library);
+    if is_saturated(error.position()) {
+        diagnostic.notes.push(format!("the place in `{source}` is past line or column {}", u16::MAX - 1));
+    }
     diagnostic
 }
 
@@ -89,7 +92,15 @@ impl Formula {
     }
 }
 
+/// Whether Rhai's 16 bits for a line or a column have run out.
+fn is_saturated(position: Position) -> bool {
+    [position.line(), position.position()].contains(&Some(u16::MAX.into()))
+}
+
 pub(super) fn offset(text: &str, position: Position) -> Option<usize> {
+    if is_saturated(position) {
+        return None;
+    }
     let start: usize = text.split_inclusive('\n').take(position.line()? - 1).map(str::len).sum();
     let column = text[start..].char_indices().nth(position.position().unwrap_or(1) - 1);
     Some(column.map_or(text.len(), |(column, _)| start + column))
@@ -131,6 +142,10 @@ fn describe(state: &State, error: &Rhai, variables: &[String]) -> Diagnostic {
             let kind = message.rsplit('\'').nth(1).unwrap_or_default();
             (format!("a value of type `{kind}` has no property `{name}`"), help::suggestion(state, name))
         }
+        Rhai::ErrorParsing(ParseErrorType::ExprTooDeep, _) => (
+            "the code is nested deeper than the limit".into(),
+            Some("name its parts with `let`, or write a long sum as one formula".into()),
+        ),
         Rhai::ErrorParsing(kind, _) => (lowercase(&kind.to_string()), None),
         other => {
             let text = other.to_string();

@@ -5,6 +5,9 @@ use super::explain::{offset, word_at};
 use super::state::State;
 use rhai::{AST, ASTNode, Expr, Position, Stmt};
 
+/// The most warnings about one script.
+const WARNINGS: usize = 20;
+
 /// `valued` says whether the value of the script's last statement is used.
 pub(super) fn discarded_results(state: &State, ast: &AST, name: &str, code: &str, valued: bool) -> Vec<Diagnostic> {
     let mut calls = Vec::new();
@@ -50,7 +53,7 @@ pub(super) fn discarded_results(state: &State, ast: &AST, name: &str, code: &str
         warning.excerpts.extend(offset(code, position).map(|at| Excerpt::new(Some(name), code, word_at(code, at), "")));
         warning
     };
-    calls.into_iter().map(warn).collect()
+    calls.into_iter().take(WARNINGS).map(warn).collect()
 }
 
 fn all_but_last(statements: &[Stmt], valued: bool) -> &[Stmt] {

@@ -17,6 +17,8 @@ use std::sync::Arc;
 const EXPRESSION: &str = "$expr$";
 /// The names under which values are spliced start with this.
 const SPLICED: &str = "spliced";
+/// The bytes that reading takes for each byte of a formula, roughly.
+const READING_COST: usize = 50;
 /// The most nodes in a tree that a script builds by splicing or by arithmetic.
 const MAX_NODES: usize = 100_000_000;
 
@@ -104,6 +106,7 @@ fn evaluate(state: &State, context: &mut EvalContext, inputs: &[Expression], tex
 /// Reads a formula, and records it if it declares.
 fn read(state: &State, text: &str, values: &[Expr], scope: &Scope) -> Result<Option<Expr>> {
     let work = |algebra: &mut Algebra| {
+        algebra.control().afford(text.len() * READING_COST)?;
         let mut nodes = 0;
         let mut splice = |name: &str| {
             let value = spliced(name, values, scope)?;
