@@ -21,6 +21,10 @@ mod script;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
+
 /// The version of Rhai that the package is made for.
 pub use rhai;
 pub use script::{Diagnostic, Formula, Monitor, Output, Package, Piece, Session, Timing};

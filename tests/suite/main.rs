@@ -4,4 +4,17 @@ mod support;
 
 mod cases;
 
+#[cfg(all(feature = "cli", unix))]
+mod command;
+
+mod docs;
+
+mod embedding;
+
+mod fuzz;
+
+mod inputs;
+
+mod limits;
+
 mod scripts;
