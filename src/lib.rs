@@ -1,6 +1,8 @@
 //! Tensor computer algebra for perturbation theory in general relativity.
 #![allow(dead_code, unused_imports)]
 
+mod components;
+
 mod context;
 
 mod control;

@@ -115,7 +115,7 @@ impl Field {
     }
 
     /// Cancels every common factor, splitting those of the denominator where needed.
-    pub(super) fn lowest_terms(&mut self, s: &Scalar) -> Result<Scalar> {
+    pub fn lowest_terms(&mut self, s: &Scalar) -> Result<Scalar> {
         let mut s = s.clone();
         loop {
             s.denominator = self.factors.product(s.denominator);

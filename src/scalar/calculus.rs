@@ -15,8 +15,13 @@ pub(crate) enum Direction {
     Parameter(Name),
 }
 
-pub(super) fn mentions(e: &Expr, symbol: &Name) -> bool {
+pub(crate) fn mentions(e: &Expr, symbol: &Name) -> bool {
     e.any(&|part| part.as_symbol() == Some(symbol))
+}
+
+pub(crate) fn under_derivative(symbol: &Name) -> Error {
+    Error::algebra(format!("`{symbol}` stands under a derivative that cannot be worked out"))
+        .with_hint(format!("if it is a parameter, declare `{symbol}::Constant`"))
 }
 
 impl Field {
@@ -62,9 +67,7 @@ impl Field {
             (_, Direction::Coordinate(operator, coordinate)) => self.slope_of_field(&value, operator, coordinate)?,
             (_, Direction::Parameter(name)) if value.as_symbol() == Some(name) => Scalar::one(),
             (_, Direction::Parameter(name)) if mentions(&value, name) => {
-                return Err(Error::algebra(format!("`{name}` stands under a derivative that cannot be worked out"))
-                    .with_hint(format!("if it is a parameter, declare `{name}::Constant`"))
-                    .blaming(&value));
+                return Err(under_derivative(name).blaming(&value));
             }
             _ => Scalar::default(),
         };

@@ -18,13 +18,17 @@ mod numeric;
 mod poly;
 mod power;
 mod read;
+mod series;
+mod source;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub(crate) use calculus::Direction;
+pub(crate) use calculus::{Direction, mentions, under_derivative};
 pub(crate) use linsolve::linsolve;
 pub(crate) use numeric::numeric;
+pub(crate) use series::Series;
+pub(crate) use source::{Language, source};
 
 use crate::context::Context;
 use crate::control::Control;

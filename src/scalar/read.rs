@@ -7,7 +7,7 @@ use crate::expr::{Expr, Name, Node, Rational, elementary};
 
 impl Field {
     /// Reads within the current generation of variables, which it may outgrow.
-    pub(super) fn convert(&mut self, e: &Expr) -> Result<Scalar> {
+    pub fn convert(&mut self, e: &Expr) -> Result<Scalar> {
         match e.node() {
             Node::Number(value) => Ok(value.clone().into()),
             Node::Tensor { name, indices } => match indices.as_slice() {
@@ -152,7 +152,7 @@ impl Field {
     }
 
     /// Exponents with different denominators are split into unrelated parts, which writing them out adds up again.
-    pub(super) fn recombined(&mut self, s: Scalar) -> Result<Scalar> {
+    pub fn recombined(&mut self, s: Scalar) -> Result<Scalar> {
         let exponential = |var| matches!(self.variable(var).kind, Kind::Exponential { .. });
         if !self.fractional_rates || !s.numerator.variables().into_iter().any(exponential) {
             return Ok(s);

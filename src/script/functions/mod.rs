@@ -13,7 +13,11 @@ mod prelude {
 
 mod arithmetic;
 
+mod components;
+
 mod expressions;
+
+mod scalars;
 
 mod scripting;
 
@@ -22,6 +26,9 @@ pub(super) fn register(r: &mut prelude::Registry) {
     expressions::register(r);
 
     arithmetic::register(r);
+
+    components::register(r);
+    scalars::register(r);
 
     scripting::register(r);
 }

@@ -1,0 +1,398 @@
+//! Coordinates and components, with what has been worked out from them.
+
+use super::chart::Chart;
+use super::evaluator::{Evaluator, Scratch};
+use super::geometry::Object;
+use super::given::Given;
+use super::symbolic::{has_name, ordered_indices, with_values};
+use super::table::{Key, Table};
+use super::value::{Arithmetic, Truncation, Value};
+use crate::context::{Context, Declaration, Property, UNDECLARED};
+use crate::control::MAX_ORDER;
+use crate::error::{Error, Result};
+use crate::expr::{Expr, Index, Name, Node};
+use crate::normal::Algebra;
+use crate::scalar::{Field, mentions};
+use hashbrown::HashMap;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The name under which the components of an expression that is not a single tensor are listed.
+pub(super) const UNNAMED: &str = r"\square";
+
+/// Greek letters that are in common use both as indices and as coordinates.
+const DOUBTFUL: [&str; 9] = [r"\mu", r"\nu", r"\rho", r"\sigma", r"\alpha", r"\beta", r"\gamma", r"\lambda", r"\tau"];
+
+/// An immutable value. Clones share what has been worked out.
+#[derive(Clone)]
+pub(crate) struct Spacetime(Arc<Definition>);
+
+struct Definition {
+    /// None if they are to be inferred from the declarations.
+    coordinates: Option<Vec<Name>>,
+    entries: Vec<Expr>,
+    metric: Option<Name>,
+    truncation: Option<Truncation>,
+    /// Good for as long as the declarations stay the same.
+    worked_out: Mutex<Option<Memory>>,
+}
+
+#[derive(Clone)]
+struct Memory {
+    evaluator: Evaluator,
+    /// The generation of the field's variables in which all that is remembered is written.
+    generation: u32,
+    /// The expressions evaluated most lately, so that their orders can be asked for one by one.
+    recent: Vec<(Expr, Table)>,
+}
+
+/// How many whole expressions a spacetime remembers.
+const RECENT: usize = 8;
+
+fn trees(algebra: &mut Algebra, entries: &[Expr]) -> Result<Vec<Expr>> {
+    // Zero is what `evaluate` gives for a list of no components.
+    entries.iter().filter(|entry| !entry.is_zero()).map(|entry| algebra.tree(entry)).collect()
+}
+
+/// The tensor among the entries that is the metric: one declared so, or else `g` or `\eta`, or else, if `any`, the first.
+fn metric_among(context: &Context, entries: &[Expr], any: bool) -> Option<Name> {
+    let heads = entries.iter().filter_map(|entry| entry.sides()?.0.as_tensor());
+    let names: Vec<&Name> = heads.filter(|(_, indices)| indices.len() == 2).map(|(name, _)| name).collect();
+    let mut sets: Vec<_> = context.sets().iter().collect();
+    let size = |set: &crate::context::IndexSet| set.dimension().and_then(|size| size.as_integer());
+    sets.sort_by_key(|set| std::cmp::Reverse(size(set).unwrap_or(i64::MAX)));
+    let (widest, others) = sets.split_at(sets.len().min(2));
+    let declared = |sets: &[&crate::context::IndexSet]| -> Vec<Name> {
+        sets.iter().flat_map(|set| set.metric.iter().chain(&set.full_metrics)).cloned().collect()
+    };
+    let usual = ["g", r"\eta"].map(Name::from);
+    let mut choices = declared(widest).into_iter().chain(usual).chain(declared(others));
+    choices.find(|name| names.contains(&name)).or_else(|| names.first().filter(|_| any).map(|name| (*name).clone()))
+}
+
+impl Spacetime {
+    /// An explicit metric, perhaps a series in a parameter. It declares the coordinates, and the parameter constant.
+    pub fn new(
+        algebra: &mut Algebra,
+        coordinates: &[Expr],
+        entries: &[Expr],
+        series: Option<(&Expr, usize)>,
+    ) -> Result<Self> {
+        let before = algebra.context().clone();
+        let made = Self::declared(algebra, coordinates, entries, series);
+        if made.is_err() {
+            algebra.set_context(before);
+        }
+        made
+    }
+
+    fn declared(
+        algebra: &mut Algebra,
+        coordinates: &[Expr],
+        entries: &[Expr],
+        series: Option<(&Expr, usize)>,
+    ) -> Result<Self> {
+        let context = algebra.context().clone();
+        let (mut names, mut declarations) = (Vec::new(), Vec::new());
+        for coordinate in coordinates {
+            let Some(name) = coordinate.as_symbol().filter(|name| !names.contains(*name)) else {
+                return Err(Error::algebra("the coordinates must be distinct symbols").blaming(coordinate));
+            };
+            if !context.is_coordinate(name) && context.set_id(name) != UNDECLARED {
+                return Err(Error::declaration(format!("`{name}` is an index, so it cannot be a coordinate as well"))
+                    .with_hint(r"give the coordinate another name, such as `\varrho` or `T`"));
+            }
+            names.push(name.clone());
+        }
+        if !names.iter().all(|name| context.is_coordinate(name)) {
+            declarations.push(Declaration { subjects: coordinates.to_vec(), property: Property::Coordinate });
+        }
+        let mut truncation = None;
+        if let Some((parameter, order)) = series {
+            let name = parameter.as_symbol().ok_or_else(|| Error::algebra("the small parameter must be a symbol"))?;
+            if order > MAX_ORDER {
+                return Err(Error::limit(format!("order {order} is beyond the limit of {MAX_ORDER}")));
+            }
+            if !context.tensor(name, 0).is_constant() || names.contains(name) {
+                declarations.push(Declaration::new(parameter.clone(), Property::Constant));
+            }
+            truncation = Some(Truncation { parameter: name.clone(), order: order as i32 });
+        }
+        let entries = trees(algebra, entries)?;
+        let metric = metric_among(&context, &entries, true);
+        if metric.is_none() || names.is_empty() {
+            return Err(Error::algebra("a spacetime needs coordinates and the components of a metric")
+                .with_hint("write, for example, `gr::spacetime($t, x$, $g_{t t} = -1, g_{x x} = 1$)`"));
+        }
+        if !declarations.is_empty() {
+            algebra.declare(&declarations)?;
+        }
+        let worked_out = Mutex::default();
+        Self(Arc::new(Definition { coordinates: Some(names), entries, metric, truncation, worked_out }))
+            .checked(algebra)
+    }
+
+    /// Components on the coordinates that the declarations imply.
+    pub fn of_components(algebra: &mut Algebra, entries: &[Expr]) -> Result<Self> {
+        let entries = trees(algebra, entries)?;
+        let (metric, worked_out) = (metric_among(algebra.context(), &entries, false), Mutex::default());
+        Ok(Self(Arc::new(Definition { coordinates: None, entries, metric, truncation: None, worked_out })))
+    }
+
+    /// The same spacetime with more components. It keeps the geometry, unless they bear on what was given before.
+    pub fn with(&self, algebra: &mut Algebra, more: &[Expr]) -> Result<Self> {
+        let (more, old) = (trees(algebra, more)?, &self.0);
+        let entries = [&old.entries[..], &more].concat();
+        let added = Given::new(algebra.context(), &more, None)?;
+        let touched = |part: &Expr| part.as_tensor().is_some_and(|(name, indices)| added.has(name, indices.len()));
+        let mut memory = old.worked_out.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        memory = memory.filter(|memory| {
+            added.heads().all(|(name, _)| !memory.evaluator.is_metric(name))
+                && !old.entries.iter().any(|entry| entry.any(&touched))
+        });
+        if let Some(memory) = &mut memory {
+            memory.evaluator.given = Given::new(algebra.context(), &entries, old.metric.as_ref())?;
+            memory.evaluator.tensors.clear();
+            memory.recent.clear();
+        }
+        let (coordinates, metric, truncation) = (old.coordinates.clone(), old.metric.clone(), old.truncation.clone());
+        Self(Arc::new(Definition { coordinates, entries, metric, truncation, worked_out: memory.into() }))
+            .checked(algebra)
+    }
+
+    /// Finds now the faults that need no further components to show.
+    fn checked(self, algebra: &mut Algebra) -> Result<Self> {
+        self.work(algebra, &Expr::zero(), |memory| {
+            let given = &memory.evaluator.given;
+            let heads: Vec<_> = given.heads().filter(|head| given.is_self_contained(head)).cloned().collect();
+            heads.iter().try_for_each(|head| memory.evaluator.validate(head))
+        })?;
+        Ok(self)
+    }
+
+    pub fn coordinates(&self) -> &[Name] {
+        self.0.coordinates.as_deref().unwrap_or_default()
+    }
+
+    pub fn entries(&self) -> &[Expr] {
+        &self.0.entries
+    }
+
+    fn fresh_memory(&self, algebra: &Algebra, e: &Expr) -> Result<Memory> {
+        let (context, own) = (algebra.context().clone(), &self.0);
+        let chart = match &own.coordinates {
+            Some(coordinates) => Chart::new(&context, coordinates)?,
+            None => Chart::infer(&context, &[std::slice::from_ref(e), &own.entries].concat())?,
+        };
+        let mut field = Field::new(&context, algebra.control());
+        let generation = field.generation();
+        let evaluator = Evaluator {
+            given: Given::new(&context, &own.entries, own.metric.as_ref())?,
+            arithmetic: Arithmetic::new(field, own.truncation.clone()),
+            metric: own.metric.clone(),
+            geometry: HashMap::new(),
+            tensors: HashMap::new(),
+            scratch: Scratch::default(),
+            context,
+            chart,
+        };
+        Ok(Memory { evaluator, generation, recent: Vec::new() })
+    }
+
+    /// Runs `task`, which concerns `e`, again and again until it has run within one generation of variables.
+    fn work<T>(&self, algebra: &Algebra, e: &Expr, mut task: impl FnMut(&mut Memory) -> Result<T>) -> Result<T> {
+        let mut slot = self.0.worked_out.lock().unwrap_or_else(PoisonError::into_inner);
+        let current = |memory: &Memory| Arc::ptr_eq(&memory.evaluator.context, algebra.context());
+        let kept = slot.take().filter(|memory| current(memory) && self.0.coordinates.is_some());
+        let mut memory = kept.map_or_else(|| self.fresh_memory(algebra, e), Ok)?;
+        loop {
+            let result = task(&mut memory);
+            let evaluator = &mut memory.evaluator;
+            evaluator.scratch = Scratch::default();
+            evaluator.arithmetic.forget();
+            let generation = evaluator.arithmetic.field.generation();
+            if std::mem::replace(&mut memory.generation, generation) == generation {
+                *slot = Some(memory);
+                return result;
+            }
+            algebra.control().check()?;
+            evaluator.given.forget();
+            evaluator.geometry.clear();
+            evaluator.tensors.clear();
+            memory.recent.clear();
+        }
+    }
+
+    /// A scalar, or a list of the components that are not zero; if there are none, zero. `order` picks one coefficient.
+    pub fn evaluate(&self, algebra: &mut Algebra, e: &Expr, order: Option<usize>) -> Result<Expr> {
+        let last = self.0.truncation.as_ref().map_or(0, |truncation| truncation.order as usize);
+        if let Some(order) = order.filter(|order| *order > last) {
+            return Err(Error::algebra(format!("order {order} is not known: the spacetime is cut after order {last}")));
+        }
+        let (e, order) = (algebra.tree(e)?, order.map(|order| order as i32));
+        e.check_depth()?;
+        if e.has_wildcards() {
+            return Err(Error::algebra("a pattern has no components").blaming(&e));
+        }
+        self.work(algebra, &e, |memory| {
+            memory.evaluator.expect_unambiguous(&e)?;
+            let mut results = Vec::new();
+            for item in e.items() {
+                let (mut found, single) = memory.statement(item, order)?;
+                if single && !matches!(e.node(), Node::List(_)) {
+                    return Ok(found.swap_remove(0));
+                }
+                let entry = |found: &Expr| found.sides().is_some_and(|(left, _)| left.has_indices());
+                found.retain(|found| {
+                    !(entry(found) && memory.is_label(item) && found.sides().is_some_and(|s| s.1.is_zero()))
+                });
+                results.extend(found);
+            }
+            Ok(if results.is_empty() { Expr::zero() } else { Expr::list(results) })
+        })
+    }
+
+    /// Puts in the values of those parts of `e` that have no abstract index.
+    pub fn fill_in(&self, algebra: &mut Algebra, e: &Expr) -> Result<Expr> {
+        fn fill(evaluator: &mut Evaluator, e: &Expr) -> Result<Expr> {
+            let context = evaluator.context.clone();
+            if !e.is_statement() && context.free_indices(e).is_empty() {
+                let value = evaluator.table(e)?.grid.at(&[]);
+                return evaluator.arithmetic.write(&value, None);
+            }
+            match e.node() {
+                Node::Derivative { .. } => Ok(e.clone()),
+                _ => e.map_children(|child| fill(evaluator, child)),
+            }
+        }
+        self.work(algebra, e, |memory| fill(&mut memory.evaluator, e))
+    }
+
+    pub(super) fn chart(&self, algebra: &Algebra, e: &Expr) -> Result<Chart> {
+        self.work(algebra, e, |memory| Ok(memory.evaluator.chart.clone()))
+    }
+}
+
+impl Memory {
+    fn table(&mut self, e: &Expr) -> Result<Table> {
+        if let Some((_, table)) = self.recent.iter().find(|(known, _)| known == e) {
+            return Ok(table.clone());
+        }
+        let table = self.evaluator.table(e)?;
+        self.recent.truncate(RECENT - 1);
+        self.recent.insert(0, (e.clone(), table.clone()));
+        Ok(table)
+    }
+
+    /// Whether the left side of an equation only names its right side, being a tensor that has no components.
+    fn is_label(&self, item: &Expr) -> bool {
+        let left = item.sides().and_then(|(left, _)| left.as_tensor());
+        left.is_some_and(|(name, indices)| !indices.is_empty() && !self.evaluator.knows(name, indices.len()))
+    }
+
+    /// The value of an expression or an equation, or else its components; and whether it has no free index.
+    fn statement(&mut self, item: &Expr, order: Option<i32>) -> Result<(Vec<Expr>, bool)> {
+        let context = self.evaluator.context.clone();
+        let indices = ordered_indices(&context, item);
+        let label = match item.sides() {
+            Some((left, _)) => self.is_label(item).then(|| left.clone()),
+            None if indices.is_empty() => None,
+            None => Some(if has_name(item) && item.as_tensor().is_some() {
+                item.clone()
+            } else {
+                Expr::tensor(UNNAMED, indices.clone())
+            }),
+        };
+        let sides = item.sides().map_or(vec![item], |(left, right)| vec![left, right]);
+        let mut grids = Vec::new();
+        for side in &sides[usize::from(sides.len() == 2 && label.is_some())..] {
+            let table = self.table(side)?;
+            grids.push(self.evaluator.arranged(table, &indices)?);
+        }
+        let mut keys: BTreeSet<&Key> = grids.iter().flat_map(|grid| grid.entries()).map(|(key, _)| key).collect();
+        let no_key = Key::new();
+        keys.extend(indices.is_empty().then_some(&no_key));
+        let (mut written, mut results) = (HashMap::new(), Vec::new());
+        for key in keys {
+            let write = |value: Value| match written.get(&value.identity()) {
+                Some(known) => Ok(Expr::clone(known)),
+                None => {
+                    let e = self.evaluator.arithmetic.write(&value, order)?;
+                    written.insert(value.identity(), e.clone());
+                    Ok(e)
+                }
+            };
+            let mut parts = grids.iter().map(|grid| grid.at(key)).map(write).collect::<Result<Vec<_>>>()?;
+            if !indices.is_empty() && parts.iter().all(Expr::is_zero) {
+                continue;
+            }
+            let name = |(index, &place): (&Index, _)| self.evaluator.chart.name_in(context.set_id(&index.name), place);
+            let values: Vec<Name> = indices.iter().zip(key).map(name).collect();
+            parts.splice(..0, label.iter().map(|label| with_values(label, &indices, &values)));
+            results.push(match &parts[..] {
+                [left, right] if matches!(item.node(), Node::Rule(..)) => Expr::rule(left.clone(), right.clone()),
+                [left, right] => Expr::equation(left.clone(), right.clone()),
+                _ => parts.swap_remove(0),
+            });
+        }
+        Ok((results, indices.is_empty()))
+    }
+}
+
+impl Evaluator {
+    /// Refuses an expression that could be read in two ways on this spacetime.
+    fn expect_unambiguous(&self, e: &Expr) -> Result<()> {
+        let Some(own) = &self.metric else { return Ok(()) };
+        if self.given.uses_r && !self.given.has(&"R".into(), 0) && mentions(e, &"R".into()) && !e.is_statement() {
+            return Err(Error::algebra("`R` is ambiguous: it is a symbol of this spacetime, and the Ricci scalar")
+                .with_hint(r"rename the symbol, or write the Ricci scalar as `R^{\mu}_{\mu}`"));
+        }
+        let mut doubtful = None;
+        e.visit(&mut |part| doubtful = doubtful.take().or_else(|| self.coordinate_as_dummy(part)));
+        if let Some(name) = doubtful {
+            return Err(Error::indices(format!("`{name}` is a coordinate, but here it looks like a summed index"))
+                .with_hint("use another letter for the sum; to get a component, use `get_component`"));
+        }
+        let set = self.context.sets().iter().find(|set| set.full_metrics.contains(own));
+        let Some(background) = set.and_then(|set| set.metric.as_ref()).filter(|name| !self.given.has(name, 2)) else {
+            return Ok(());
+        };
+        let uses = |test: &dyn Fn(&Name, &[Index]) -> bool| {
+            e.any(&|part| part.as_tensor().is_some_and(|(name, indices)| test(name, indices)))
+        };
+        let unmixed = |indices: &[Index]| matches!(indices, [a, b] if a.height == b.height);
+        let of_background = uses(&|name, indices| {
+            (name == background && unmixed(indices)) || self.context.curvature_of(name, indices.len()).is_some()
+        });
+        let of_full = uses(&|name, indices| {
+            (name == own && unmixed(indices))
+                || (Object::named(name, indices.len()).is_some() && !self.given.has(name, indices.len()))
+        });
+        if of_background && (of_full || self.arithmetic.order() > 0) {
+            return Err(Error::algebra(format!(
+                "it is ambiguous whether this spacetime is the full metric `{own}` or its background `{background}`"
+            ))
+            .with_hint(format!("give `{background}` components of its own")));
+        }
+        Ok(())
+    }
+
+    /// A coordinate with the name of a common index that stands once up and once down among true dummies.
+    fn coordinate_as_dummy(&self, term: &Expr) -> Option<Name> {
+        if !matches!(term.node(), Node::Product(_) | Node::Tensor { .. } | Node::Derivative { .. }) {
+            return None;
+        }
+        let mut indices: Vec<&Index> = Vec::new();
+        for factor in term.factors() {
+            let (derivatives, core) = factor.peel_derivatives();
+            indices.extend(derivatives.into_iter().map(|(_, index)| index).chain(core.node().own_indices()));
+        }
+        let (components, others): (Vec<&Index>, Vec<&Index>) =
+            indices.into_iter().partition(|index| self.context.is_component(index));
+        let paired = |index: &&&Index| {
+            let same: Vec<_> = components.iter().filter(|other| other.name == index.name).collect();
+            DOUBTFUL.contains(&index.name.as_str()) && matches!(same[..], [a, b] if a.height != b.height)
+        };
+        components.iter().find(paired).filter(|_| !others.is_empty()).map(|index| index.name.clone())
+    }
+}
