@@ -110,7 +110,7 @@ impl Context {
 
     /// Like `freshen`, and at the same time gives free indices new names, keeping their heights.
     ///
-    /// A new name may be a component's. The free indices of packed sums cannot be renamed here.
+    /// A new name may be a component's.
     pub fn instantiate(&self, e: &Expr, renames: &[(Name, Index)], taken: &mut Names) -> Expr {
         if !e.has_indices() {
             return e.clone();
@@ -146,11 +146,16 @@ impl Context {
         Expr::product(factors.iter().map(|factor| self.freshen(factor, &mut taken)))
     }
 
-    /// The derivative, with a dummy of the argument renamed if it clashes with `index`.
-    pub fn differentiate(&self, operator: &Name, index: &Index, argument: &Expr) -> Expr {
+    /// `e` with its dummy renamed if it has the name of `index`.
+    pub fn avoiding(&self, e: &Expr, index: &Index) -> Expr {
         let mut taken = Names::default();
         taken.insert(&index.name);
-        Expr::derivative(operator, index.clone(), self.freshen(argument, &mut taken))
+        self.freshen(e, &mut taken)
+    }
+
+    /// The derivative, with a dummy of the argument renamed if it clashes with `index`.
+    pub fn differentiate(&self, operator: &Name, index: &Index, argument: &Expr) -> Expr {
+        Expr::derivative(operator, index.clone(), self.avoiding(argument, index))
     }
 
     /// The same node over new children, whose dummies may clash with each other or with the node's own index.

@@ -1,8 +1,10 @@
 //! What has been declared: index sets, tensors, symmetries, metrics, derivatives and weights.
 
+mod calculus;
 mod check;
 mod declare;
 mod dummies;
+mod heights;
 mod property;
 mod symmetry;
 
@@ -106,6 +108,11 @@ pub(crate) struct Tensor {
 impl Tensor {
     pub fn weight(&self, label: &str) -> i64 {
         self.weights.iter().find(|(name, _)| name.as_str() == label).map_or(0, |&(_, value)| value)
+    }
+
+    /// Whether a metric that meets it stays a factor of its own. `\delta_{a b}` is not the metric.
+    pub fn keeps_heights(&self) -> bool {
+        self.pinned || self.kronecker
     }
 
     pub fn is_constant(&self) -> bool {
@@ -303,11 +310,10 @@ impl Context {
                 }
             }
             Node::Derivative { operator: inner, index: own, argument } => {
+                let (derivatives, core) = e.peel_derivatives();
+                let commute = derivatives.iter().all(|(inner, own)| *inner == operator && !own.is_up());
                 self.is_constant_for(argument, inner, own)
-                    || (inner == operator
-                        && self.commutes(inner)
-                        && !own.is_up()
-                        && self.is_constant_for(argument, operator, index))
+                    || (commute && self.commutes(operator) && self.is_constant_for(core, operator, index))
             }
             Node::Packed(_) => false,
             _ => !e.has_wildcards() && e.node().children().all(|child| self.is_constant_for(child, operator, index)),

@@ -1,8 +1,7 @@
 //! Constructors. They flatten and fold numbers, and do no other algebra.
 
-use super::{Expr, Index, Name, Node, Packed, Rational};
+use super::{Expr, Index, Name, Node, Rational, View};
 use crate::error::{Error, Result};
-use std::sync::Arc;
 
 impl From<Rational> for Expr {
     fn from(value: Rational) -> Self {
@@ -16,13 +15,13 @@ impl From<i64> for Expr {
     }
 }
 
-impl From<Arc<Packed>> for Expr {
+impl From<View> for Expr {
     /// A sum without a head is a number, and becomes one.
-    fn from(sum: Arc<Packed>) -> Self {
-        if sum.heads.is_empty() {
-            return sum.iter().next().map_or(Rational::ZERO, |(_, value)| value.clone()).into();
+    fn from(view: View) -> Self {
+        if view.sum.heads.is_empty() {
+            return view.sum.iter().next().map_or(Rational::ZERO, |(_, value)| value * &view.factor).into();
         }
-        Self::new(Node::Packed(sum))
+        Self::new(Node::Packed(view))
     }
 }
 
@@ -155,8 +154,11 @@ impl Expr {
         if factor.is_one() {
             return self.clone();
         }
-        let factor = Self::from(factor.clone());
-        Self::sum(self.terms().iter().map(|term| Self::product([factor.clone(), term.clone()])))
+        let number = Self::from(factor.clone());
+        Self::sum(self.terms().iter().map(|term| match term.node() {
+            Node::Packed(view) if !factor.is_zero() => view.scaled(factor).into(),
+            _ => Self::product([number.clone(), term.clone()]),
+        }))
     }
 
     pub fn negated(&self) -> Self {
@@ -202,7 +204,7 @@ impl Expr {
         change(rebuilt)
     }
 
-    /// Replaces the indices outside powers and functions, whose dummies are private. Packed sums are left alone.
+    /// Replaces the indices outside powers and functions, whose dummies are private.
     pub fn map_indices(&self, change: &mut dyn FnMut(&Index) -> Index) -> Self {
         if !self.has_indices() {
             return self.clone();
@@ -222,11 +224,12 @@ impl Expr {
                 index: change(index),
                 argument: argument.map_indices(change),
             },
-            Node::Number(_) | Node::Function { .. } | Node::Power { .. } | Node::Packed(_) => return self.clone(),
+            Node::Packed(view) => Node::Packed(view.map_indices(change)),
+            Node::Number(_) | Node::Function { .. } | Node::Power { .. } => return self.clone(),
         })
     }
 
-    /// Calls `visitor` on the indices that `map_indices` reaches, and on the free indices of packed sums.
+    /// Calls `visitor` on the indices that `map_indices` reaches.
     pub fn visit_indices<'a>(&'a self, visitor: &mut impl FnMut(&'a Index)) {
         if self.has_indices() && !matches!(self.node(), Node::Function { .. } | Node::Power { .. }) {
             self.node().own_indices().iter().for_each(&mut *visitor);

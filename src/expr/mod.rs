@@ -8,6 +8,6 @@ mod rational;
 mod tree;
 
 pub(crate) use index::{Height, Index, Name};
-pub(crate) use packed::{Chunk, Packed, Stamp, Word};
+pub(crate) use packed::{Chunk, Packed, Stamp, View, Word};
 pub(crate) use rational::Rational;
 pub(crate) use tree::{Expr, Node};

@@ -35,6 +35,10 @@ impl Chunk {
         self.coefficients.push(coefficient);
     }
 
+    pub fn bytes(&self) -> usize {
+        4 * (self.words.capacity() + self.ends.capacity()) + size_of::<Rational>() * self.coefficients.capacity()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&[Word], &Rational)> {
         self.coefficients.iter().enumerate().map(|(i, coefficient)| (self.term(i), coefficient))
     }
@@ -60,10 +64,42 @@ pub(crate) struct Packed {
     pub len: usize,
     /// The free indices of every term.
     pub free: Vec<Index>,
+    /// The words that stand for `free`.
+    pub labels: Vec<Word>,
     /// The heads that occur, ascending.
     pub heads: Vec<Word>,
     pub stamp: Stamp,
     pub _lease: Lease,
+}
+
+/// A packed sum times a number, with any indices in the places of its free ones. Making one copies no term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct View {
+    pub sum: Arc<Packed>,
+    /// One for each of `sum.free`. They may contract, be components or stand at other heights.
+    pub indices: Vec<Index>,
+    /// Never zero.
+    pub factor: Rational,
+}
+
+impl From<Packed> for View {
+    fn from(sum: Packed) -> Self {
+        Self { indices: sum.free.clone(), sum: Arc::new(sum), factor: Rational::ONE }
+    }
+}
+
+impl View {
+    pub fn is_zero(&self) -> bool {
+        self.sum.len == 0
+    }
+
+    pub fn scaled(&self, factor: &Rational) -> Self {
+        Self { factor: &self.factor * factor, ..self.clone() }
+    }
+
+    pub fn map_indices(&self, change: impl FnMut(&Index) -> Index) -> Self {
+        Self { indices: self.indices.iter().map(change).collect(), sum: self.sum.clone(), factor: self.factor.clone() }
+    }
 }
 
 impl Packed {

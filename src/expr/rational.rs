@@ -127,6 +127,15 @@ impl Rational {
         }
     }
 
+    /// Roughly the memory that it holds outside itself.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        match &self.0 {
+            Repr::Small(..) => 0,
+            Repr::Big(_) => 100 + self.bits() as usize / 4,
+        }
+    }
+
     pub fn pow(&self, exponent: i64) -> Result<Self> {
         let base = if exponent < 0 { self.recip()? } else { self.clone() };
         let count = exponent.unsigned_abs();

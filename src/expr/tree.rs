@@ -1,6 +1,6 @@
 //! The expression tree and the ways to look at it.
 
-use super::{Index, Name, Packed, Rational};
+use super::{Index, Name, Rational, View};
 use crate::control::MAX_DEPTH;
 use crate::error::{Error, Result};
 use std::fmt;
@@ -59,8 +59,8 @@ pub(crate) enum Node {
     Product(Vec<Expr>),
     /// Two or more terms, none a sum or zero.
     Sum(Vec<Expr>),
-    /// A sum in normal form, with nameless dummies. `Algebra::tree` spells it out.
-    Packed(Arc<Packed>),
+    /// A long sum in normal form, with nameless dummies. `Algebra::tree` spells it out.
+    Packed(View),
     Equation(Expr, Expr),
     Rule(Expr, Expr),
     List(Vec<Expr>),
@@ -85,7 +85,7 @@ impl Node {
         match self {
             Self::Tensor { indices, .. } => indices,
             Self::Derivative { index, .. } => std::slice::from_ref(index),
-            Self::Packed(sum) => &sum.free,
+            Self::Packed(view) => &view.indices,
             _ => &[],
         }
     }
@@ -99,7 +99,7 @@ impl Expr {
         summary.wildcard = own.iter().any(|index| index.is_any() || index.name.is_wildcard());
         match &node {
             Node::Tensor { name, .. } | Node::Function { name, .. } => summary.wildcard |= name.is_wildcard(),
-            Node::Packed(sum) => summary.packed_terms = u32::try_from(sum.len).unwrap_or(u32::MAX),
+            Node::Packed(view) => summary.packed_terms = u32::try_from(view.sum.len).unwrap_or(u32::MAX),
             _ => {}
         }
         for child in node.children().map(|child| child.0.summary) {
@@ -169,6 +169,15 @@ impl Expr {
         self.as_tensor().filter(|(_, indices)| indices.is_empty()).map(|(name, _)| name)
     }
 
+    /// The name and rank of the tensor under any derivatives, if that is all there is.
+    pub fn leaf(&self) -> Option<(&Name, usize)> {
+        match self.node() {
+            Node::Derivative { argument, .. } => argument.leaf(),
+            Node::Tensor { name, indices } => Some((name, indices.len())),
+            _ => None,
+        }
+    }
+
     /// The two sides of an equation or a rule.
     pub fn sides(&self) -> Option<(&Expr, &Expr)> {
         match self.node() {
@@ -201,7 +210,7 @@ impl Expr {
 
     /// Top-level terms, those of packed sums included.
     pub fn term_count(&self) -> usize {
-        self.terms().iter().map(|term| if let Node::Packed(sum) = term.node() { sum.len } else { 1 }).sum()
+        self.terms().iter().map(|term| if let Node::Packed(view) = term.node() { view.sum.len } else { 1 }).sum()
     }
 
     /// The factors of a product, or else the expression itself.
@@ -271,7 +280,7 @@ impl fmt::Debug for Expr {
             Node::Power { .. } => joined(f, "(", ")**(", ")"),
             Node::Product(_) => joined(f, "", " ", ""),
             Node::Sum(_) => joined(f, "(", " + ", ")"),
-            Node::Packed(sum) => write!(f, "<{} packed terms>", sum.len),
+            Node::Packed(view) => write!(f, "<{} packed terms>", view.sum.len),
             Node::Equation(..) => joined(f, "", " = ", ""),
             Node::Rule(..) => joined(f, "", " -> ", ""),
             Node::List(_) => joined(f, "{", ", ", "}"),

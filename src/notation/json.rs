@@ -44,7 +44,7 @@ fn node(e: &Expr, context: &Context) -> (Value, &'static [&'static str]) {
             }
             (node, &[])
         }
-        Node::Packed(sum) => (json!({"type": "packed", "terms": sum.len}), &[]),
+        Node::Packed(view) => (json!({"type": "packed", "terms": view.sum.len}), &[]),
         Node::Derivative { operator, index: own, .. } => {
             (json!({"type": "derivative", "operator": operator.as_str(), "index": index(own)}), &["argument"])
         }

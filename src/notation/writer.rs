@@ -226,8 +226,10 @@ impl Writer<'_> {
             Node::Derivative { .. } => self.derivative(e),
             Node::Function { name, primes, arguments } => self.function(name, primes, arguments),
             Node::Power { base, exponent } => self.power(base, exponent),
-            Node::Packed(sum) if self.style == Style::Latex => format!(r"\langle\text{{{} terms}}\rangle", sum.len),
-            Node::Packed(sum) => format!("<{} terms>", sum.len),
+            Node::Packed(_) if self.style == Style::Latex => {
+                format!(r"\langle\text{{{} terms}}\rangle", e.term_count())
+            }
+            Node::Packed(_) => format!("<{} terms>", e.term_count()),
             _ => self.bracket(&self.inner(e)),
         }
     }

@@ -1,12 +1,11 @@
 //! Operators on expressions, and exact arithmetic on integers.
 
 use super::prelude::*;
-use crate::expr::{Chunk, Node, Packed, Rational};
+use crate::expr::{Node, Rational};
 use crate::script::literal::check_size;
 use crate::script::value::Value;
 use std::any::TypeId;
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 /// The most bits in a number that operators make.
 const MAX_BITS: u64 = 1 << 22;
@@ -36,7 +35,7 @@ pub(super) fn register(r: &mut Registry) {
     register_integers(r);
     let (value, any) = (TypeId::of::<Value>(), TypeId::of::<Dynamic>());
     r.bind("-", "-", vec![value], |algebra: &mut Algebra, e: Expr| {
-        combine(algebra, &Expr::zero(), &e, |algebra, _, e| negated(algebra, e))
+        combine(algebra, &Expr::zero(), &e, |_, _, e| Ok(e.negated()))
     });
     r.bind("+", "+", vec![value], |_: &Call, e: Value| Outcome::Ok(e));
     r.bind("+", "+", vec![value, String::accepts()], |call: &Call, e: Value, text: rhai::ImmutableString| {
@@ -124,7 +123,7 @@ fn accumulate(algebra: &Algebra, sum: &Value, summand: &Expr, minus: bool) -> Re
     if sample.has_indices() || summand.has_indices() {
         context.check(&Expr::sum([sample, summand].map(|e| Expr::tensor("T", context.free_indices(e)))))?;
     }
-    let summand = if minus { negated(algebra, summand)? } else { summand.clone() };
+    let summand = if minus { summand.negated() } else { summand.clone() };
     let sum = sum.plus(summand);
     sum.sample().check_depth()?;
     Ok(sum)
@@ -142,7 +141,7 @@ fn add(algebra: &Algebra, a: &Expr, b: &Expr) -> Result<Expr> {
 }
 
 fn subtract(algebra: &Algebra, a: &Expr, b: &Expr) -> Result<Expr> {
-    add(algebra, a, &negated(algebra, b)?)
+    add(algebra, a, &b.negated())
 }
 
 fn multiply(algebra: &Algebra, a: &Expr, b: &Expr) -> Result<Expr> {
@@ -155,22 +154,4 @@ fn divide(algebra: &Algebra, a: &Expr, b: &Expr) -> Result<Expr> {
 
 fn power(algebra: &Algebra, base: &Expr, exponent: &Expr) -> Result<Expr> {
     checked(algebra, Expr::power(base.clone(), exponent.clone())?)
-}
-
-/// Every term negated. A packed sum stays one, so that its terms stay at the top level.
-fn negated(algebra: &Algebra, e: &Expr) -> Result<Expr> {
-    let negate = |term: &Expr| {
-        let Node::Packed(sum) = term.node() else { return Ok(term.negated()) };
-        let mut lease = algebra.control().lease();
-        lease.resize(sum.chunks.iter().map(|chunk| size_of_val(&chunk.words[..]) + 20 * chunk.len()).sum())?;
-        let copy = |chunk: &Chunk| Chunk {
-            words: chunk.words.clone(),
-            ends: chunk.ends.clone(),
-            coefficients: chunk.coefficients.iter().map(|coefficient| -coefficient).collect(),
-        };
-        let (free, heads, stamp) = (sum.free.clone(), sum.heads.clone(), sum.stamp.clone());
-        let chunks = sum.chunks.iter().map(copy).collect();
-        Ok(Arc::new(Packed { chunks, len: sum.len, free, heads, stamp, _lease: lease }).into())
-    };
-    Ok(Expr::sum(e.terms().iter().map(negate).collect::<Result<Vec<_>>>()?))
 }
