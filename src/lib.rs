@@ -19,6 +19,8 @@ mod scalar;
 
 mod script;
 
+mod verify;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

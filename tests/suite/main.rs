@@ -2,6 +2,8 @@
 
 mod support;
 
+mod verify;
+
 mod cases;
 
 #[cfg(all(feature = "cli", unix))]

@@ -21,6 +21,8 @@ mod scalars;
 
 mod scripting;
 
+mod verify;
+
 /// In the order of the reference.
 pub(super) fn register(r: &mut prelude::Registry) {
     expressions::register(r);
@@ -29,6 +31,8 @@ pub(super) fn register(r: &mut prelude::Registry) {
 
     components::register(r);
     scalars::register(r);
+
+    verify::register(r);
 
     scripting::register(r);
 }

@@ -1,0 +1,246 @@
+//! Values of `exp`, `log` and roots that obey their laws.
+//!
+//! No exponential exists modulo a prime. But the only laws among finitely many exponentials and logarithms are those
+//! that follow from linear relations, with rational coefficients, among the exponents (Ax's theorem). So each argument
+//! is worked out in several samples, which shows whether it is such a combination of earlier ones. If so its
+//! exponential is the matching product of powers, and if not it is a new random number.
+
+use super::chart::Chart;
+use super::functions::{Functions, is_smooth};
+use super::jet::Cut;
+use super::linear::solve;
+use super::number::{Number, PHASES, POSITIVES, POSITIVES_FACTOR, PRIME, Seed, fraction, residue};
+use super::verdict::{Step, Stop, refuse};
+use super::world::World;
+use crate::context::Dependence;
+use crate::control::Control;
+use crate::expr::{Name, Rational};
+use hashbrown::HashMap;
+
+/// The most samples in a row that may have something negative under a root.
+const MAX_REJECTIONS: usize = 4096;
+/// The largest numerator and denominator in a relation among exponents, and in one among logarithms.
+const MAX_RATIO: i64 = 1 << 22;
+const MAX_LOG_RATIO: i64 = 1 << 11;
+/// Its square is above `POSITIVES_FACTOR`.
+const GIANT_STEP: u64 = 1 << 13;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Exp,
+    Log,
+    Root,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    pub kind: Kind,
+    pub argument: Number,
+}
+
+/// A real number `x` with `exp(x)` and `exp(i x)`.
+#[derive(Clone, Copy)]
+pub(super) struct Answer {
+    pub argument: Number,
+    pub exp: Number,
+    pub phase: Number,
+}
+
+const ORIGIN: Answer = Answer { argument: Number::ZERO, exp: Number::ONE, phase: Number::ONE };
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Law {
+    Independent,
+    /// The coefficients of the basis.
+    Combination(Vec<Rational>),
+    Root {
+        varies: bool,
+    },
+}
+
+fn unrelated<T>() -> Step<T> {
+    refuse("it cannot tell how the arguments of its exponentials, circular functions or logarithms are related")
+}
+
+impl Functions {
+    pub fn answer(&mut self, question: Question) -> Step<Answer> {
+        let Question { kind, argument } = question;
+        if argument == if kind == Kind::Exp { Number::ZERO } else { Number::ONE } {
+            return Ok(ORIGIN);
+        }
+        if let Some(known) = self.answers.get(&question) {
+            return Ok(*known);
+        }
+        if kind != Kind::Exp && (argument.is_zero() || argument.im != 0) {
+            return refuse("something under a root or a logarithm is not real, or has no zeroth order");
+        }
+        if kind != Kind::Exp && !argument.is_positive() {
+            return Err(Stop::Negative);
+        }
+        let answer = match self.laws.get(self.answers.len()).ok_or(Stop::Unknown(question))? {
+            Law::Root { .. } if kind == Kind::Root => ORIGIN,
+            Law::Independent if kind != Kind::Root => {
+                let fresh = self.fresh();
+                let answer =
+                    if kind == Kind::Exp { Answer { argument, ..fresh } } else { Answer { exp: argument, ..fresh } };
+                self.basis.push(answer);
+                answer
+            }
+            Law::Combination(coefficients) => match (kind, self.combination(coefficients)) {
+                (Kind::Exp, Some(answer)) if answer.argument == argument => answer,
+                (Kind::Log, Some(answer)) if answer.exp == argument => answer,
+                _ => return unrelated(),
+            },
+            _ => return unrelated(),
+        };
+        self.answers.insert(question, answer);
+        Ok(answer)
+    }
+
+    /// Random values, in the groups where roots are unique.
+    fn fresh(&self) -> Answer {
+        let random = |k: u64| self.seed.named("exponent").with(self.basis.len() as u64).with(k).number();
+        let phase = (random(2) + Number::I).pow(PRIME - 1).pow((PRIME + 1) / PHASES);
+        Answer { argument: random(0), exp: random(1) * random(1), phase }
+    }
+
+    /// Makes a twelfth of pi the first of the basis. Its phase is that of 45 degrees less that of 30.
+    fn include_pi(&mut self, pi: Number) {
+        let root = |n: u64| Number::real(n).sqrt();
+        let phase = root(2) * (Number::ONE + Number::I) * (root(3) - Number::I) * Number::HALF * Number::HALF;
+        let argument = pi * Number::real(12).recip().unwrap_or_default();
+        self.basis.push(Answer { argument, phase, ..self.fresh() });
+        self.pi = Some(pi);
+    }
+
+    fn combination(&self, coefficients: &[Rational]) -> Option<Answer> {
+        let mut sum = ORIGIN;
+        for (place, (coefficient, known)) in coefficients.iter().zip(&self.basis).enumerate() {
+            let of_pi = place == 0 && self.pi.is_some();
+            let turns = if of_pi { coefficient.to_i64()?.rem_euclid(24) as u64 } else { residue(coefficient, PHASES)? };
+            sum.argument += Number::rational(coefficient)? * known.argument;
+            sum.exp = sum.exp * known.exp.pow(residue(coefficient, POSITIVES)?);
+            sum.phase = sum.phase * known.phase.pow(turns);
+        }
+        Some(sum)
+    }
+}
+
+impl World<'_> {
+    /// Fixes the background and asks every question that the elementary functions will.
+    fn prepare(&mut self) -> Step<()> {
+        let (survey, pi) = (self.chart.survey, Name::from(r"\pi"));
+        let declared = self.context.tensor(&pi, 0);
+        let varies = declared.coordinate || matches!(declared.dependence, Dependence::Coordinates(_));
+        let is_number = !varies && declared.value.is_none() && declared.order.is_none();
+        if self.functions.pi.is_none() && is_number && survey.tensors.contains(&(pi.clone(), 0)) {
+            let value = self.tensor(&pi, &[], 0)?.data[0];
+            self.functions.include_pi(value);
+        }
+        self.choose_backgrounds()?;
+        survey.sites.iter().try_for_each(|(scope, site)| self.evaluate_as(site, &[], *scope, Cut::POINT).map(drop))
+    }
+}
+
+/// A source of samples in which the elementary functions obey their laws.
+pub(super) struct Sampler<'a> {
+    chart: &'a Chart<'a>,
+    control: &'a Control,
+    laws: Vec<Law>,
+    drawn: u64,
+    /// The discrete logarithms of the first powers of a generator of the group of order `POSITIVES_FACTOR`.
+    baby_steps: HashMap<Number, u64>,
+}
+
+impl<'a> Sampler<'a> {
+    /// Learns the laws, one question at a time.
+    pub fn new(chart: &'a Chart<'a>, control: &'a Control) -> Step<Self> {
+        let mut sampler = Self { chart, control, laws: Vec::new(), drawn: 0, baby_steps: HashMap::new() };
+        let mut spare = Vec::new();
+        while !chart.survey.sites.is_empty() {
+            let mut asking: Vec<(World, Question)> = Vec::new();
+            // Three equations more than unknowns rule out a chance solution.
+            while asking.first().is_none_or(|(world, _)| asking.len() < world.functions.basis.len() + 3) {
+                match sampler.draw(&mut spare, World::prepare)? {
+                    (world, Err(Stop::Unknown(question))) => asking.push((world, question)),
+                    (_, Ok(())) if asking.is_empty() => return Ok(sampler),
+                    (_, Ok(())) => return unrelated(),
+                    (_, Err(stop)) => return Err(stop),
+                }
+            }
+            let law = sampler.law(&asking)?;
+            sampler.laws.push(law);
+            spare.extend(asking.into_iter().map(|(world, _)| world));
+        }
+        Ok(sampler)
+    }
+
+    /// Runs `work` on one sample after another, the spare ones first, until nothing is negative under a root.
+    fn draw<T>(
+        &mut self,
+        spare: &mut Vec<World<'a>>,
+        work: impl Fn(&mut World<'a>) -> Step<T>,
+    ) -> Step<(World<'a>, Step<T>)> {
+        for _ in 0..MAX_REJECTIONS {
+            self.drawn += 1;
+            let fresh = || World::new(self.chart, self.control, Seed::default().named("sample").with(self.drawn));
+            let mut world = spare.pop().unwrap_or_else(fresh);
+            world.functions.laws.clone_from(&self.laws);
+            match work(&mut world) {
+                Err(Stop::Negative) => self.control.check()?,
+                result => return Ok((world, result)),
+            }
+        }
+        Err(Stop::Negative)
+    }
+
+    pub fn sample<T>(&mut self, test: impl Fn(&mut World<'a>) -> Step<T>) -> Step<T> {
+        self.draw(&mut Vec::new(), |world| world.prepare().and_then(|()| test(world)))?.1
+    }
+
+    fn law(&mut self, asking: &[(World, Question)]) -> Step<Law> {
+        let (first, unknowns) = (asking[0].1, asking[0].0.functions.basis.len());
+        if asking.iter().any(|(world, own)| own.kind != first.kind || world.functions.basis.len() != unknowns) {
+            return unrelated();
+        }
+        let varies = asking.iter().any(|(_, own)| *own != first);
+        let plain = |number: Rational| !number.is_negative() && is_smooth(&number);
+        if first.kind != Kind::Exp && !varies && !fraction(first.argument.re, PRIME, MAX_RATIO).is_some_and(plain) {
+            return refuse(
+                "a constant under a root or a logarithm is not a positive fraction with small prime factors",
+            );
+        }
+        if first.kind == Kind::Root {
+            return Ok(Law::Root { varies });
+        }
+        let (modulus, bound) =
+            if first.kind == Kind::Exp { (PRIME, MAX_RATIO) } else { (POSITIVES_FACTOR, MAX_LOG_RATIO) };
+        let mut equations = Vec::new();
+        for (world, question) in asking {
+            let basis = world.functions.basis.iter();
+            equations.push(match first.kind {
+                Kind::Exp => basis.map(|known| known.argument.re).chain([question.argument.re]).collect(),
+                _ => basis.map(|known| known.exp).chain([question.argument]).map(|x| self.discrete_log(x)).collect(),
+            });
+        }
+        let Some(solution) = solve(equations.into_iter(), unknowns, modulus, self.control)? else {
+            return Ok(Law::Independent);
+        };
+        let coefficients: Option<_> = solution.into_iter().map(|x| fraction(x, modulus, bound)).collect();
+        coefficients.map_or_else(unrelated, |coefficients| Ok(Law::Combination(coefficients)))
+    }
+
+    /// A homomorphism from the positive numbers to the integers modulo `POSITIVES_FACTOR`.
+    fn discrete_log(&mut self, x: Number) -> u64 {
+        let project = |x: Number| x.pow(POSITIVES / POSITIVES_FACTOR);
+        let powers = |start: Number, ratio: Number| {
+            std::iter::successors(Some(start), move |&x| Some(x * ratio)).zip(0..GIANT_STEP)
+        };
+        let generator = project(Number::real(2));
+        if self.baby_steps.is_empty() {
+            self.baby_steps.extend(powers(Number::ONE, generator));
+        }
+        let mut giant_steps = powers(project(x), generator.pow(POSITIVES_FACTOR - GIANT_STEP));
+        giant_steps.find_map(|(y, k)| Some(k * GIANT_STEP + self.baby_steps.get(&y)?)).unwrap_or(0)
+    }
+}
