@@ -73,12 +73,17 @@ impl Chart {
     }
 
     /// The chart for expressions that come without coordinates: the `values` of an index set, the declared
-    /// coordinates or an `Integer` range, whichever first has room for all their indices.
-    pub fn infer(context: &Context, expressions: &[Expr]) -> Result<Self> {
-        let (mut sets, mut components) = (Vec::new(), Vec::new());
+    /// coordinates or an `Integer` range, whichever first has room for all their indices, and has those of derivatives
+    /// and of the metric among its coordinates.
+    pub fn infer(context: &Context, expressions: &[Expr], metric: Option<&Name>) -> Result<Self> {
+        let (mut sets, mut components, mut directions) = (Vec::new(), Vec::new(), Vec::new());
         for e in expressions {
             e.visit(&mut |part| {
+                let geometric = part.as_tensor().is_none_or(|(name, _)| Some(name) == metric);
                 for index in part.node().own_indices() {
+                    if geometric && !directions.contains(&index) {
+                        directions.push(index);
+                    }
                     match context.is_component(index) {
                         true if !components.contains(&index.name) => components.push(index.name.clone()),
                         false if !sets.contains(&context.set_id(&index.name)) => sets.push(context.set_id(&index.name)),
@@ -91,7 +96,8 @@ impl Chart {
         for coordinates in candidates(context, &sets) {
             let chart = Self::new(context, &coordinates)?;
             let misfits = sets.iter().filter(|&&set| chart.ranges[set].is_err()).count()
-                + components.iter().filter(|name| chart.place(name).is_err()).count();
+                + components.iter().filter(|name| chart.place(name).is_err()).count()
+                + directions.iter().filter(|index| chart.expect_coordinates(context, index).is_err()).count();
             let full = |&set: &SetId| chart.ranges[set].as_ref().is_ok_and(|range| range.extent == Extent::Full);
             let spanned = (1..chart.ranges.len()).any(|set| full(&set)) || sets.iter().all(full);
             charts.push(((misfits, !spanned), chart));

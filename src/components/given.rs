@@ -1,14 +1,14 @@
 //! The components that the user gives, completed by symmetry and checked against each other and the declarations.
 
-use super::chart::{Chart, Extent};
+use super::chart::Extent;
 use super::evaluator::{Evaluator, Head};
 use super::geometry::Object;
 use super::table::{Grid, Key};
 use super::tensors::Mover;
 use super::value::Value;
-use crate::context::{Context, Dependence, Names, SetId, Symmetry, UNDECLARED};
+use crate::context::{Context, Dependence, Names, Symmetry, UNDECLARED};
 use crate::control::MAX_DEPTH;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Stage};
 use crate::expr::{Expr, Height, Index, Name};
 use hashbrown::HashMap;
 use smallvec::smallvec;
@@ -63,7 +63,7 @@ impl Given {
         self.loaded.clear();
     }
 
-    /// Whether every tensor in the values of this one is given too, or is a symbol.
+    /// Whether the values of a tensor are written without other tensors.
     pub fn is_self_contained(&self, head: &Head) -> bool {
         let open = |part: &Expr| part.as_tensor().is_some_and(|(_, indices)| !indices.is_empty());
         self.entries[head].iter().all(|(_, value)| !value.any(&open))
@@ -77,7 +77,7 @@ impl Evaluator {
     }
 
     /// A key at which two grids differ.
-    pub fn same(&mut self, a: &Grid, b: &Grid) -> Result<Option<Key>> {
+    pub fn difference(&mut self, a: &Grid, b: &Grid) -> Result<Option<Key>> {
         for (key, _) in a.entries().iter().chain(b.entries()) {
             if !self.arithmetic.equal(&a.at(key), &b.at(key))? {
                 return Ok(Some(key.clone()));
@@ -155,8 +155,7 @@ impl Evaluator {
                 for (source, odd) in
                     generators.iter().filter(|_| !declared.pinned || heights.is_sorted_by(|a, b| a == b))
                 {
-                    let moved = source.iter().map(|&slot| (heights[slot], key[slot])).unzip();
-                    let (heights, key) = moved;
+                    let (heights, key) = source.iter().map(|&slot| (heights[slot], key[slot])).unzip();
                     pending.push((heights, key, if *odd { value.negated() } else { value.clone() }));
                 }
                 form.insert(key, value);
@@ -231,11 +230,12 @@ impl Evaluator {
         let mut slots: Vec<(Height, Option<Mover>)> = Vec::new();
         for (slot, index) in indices.iter().enumerate() {
             let moves = heights[slot] != index.height && !grid.entries().is_empty();
-            let set = match self.context.is_component(index) {
-                true => self.set_holding(self.chart.place(&index.name)?),
-                false => Chart::set_of(&self.context, index),
+            let mover = match self.context.is_component(index) {
+                _ if !moves => None,
+                true => Some(self.mover_at(self.chart.place(&index.name)?)?),
+                false => Some(self.mover(self.context.set_id(&index.name))?),
             };
-            slots.push((index.height, moves.then(|| self.mover(set)).transpose()?));
+            slots.push((index.height, mover));
         }
         let key = (name.clone(), slots);
         if let Some(known) = self.tensors.get(&key) {
@@ -251,12 +251,6 @@ impl Evaluator {
         Ok(grid)
     }
 
-    /// The set to which a component index belongs: the spacetime's for a coordinate.
-    fn set_holding(&self, place: super::table::Place) -> SetId {
-        let holds = |set: &SetId| self.chart.range(*set).is_ok_and(|range| range.places.contains(&place));
-        (0..self.context.sets().len()).find(holds).unwrap_or(UNDECLARED)
-    }
-
     /// Refuses components that disagree at different heights, or with what `simplify` takes from the declarations.
     fn check(&mut self, head: &Head, forms: &Forms) -> Result<()> {
         let (name, rank) = head;
@@ -268,11 +262,12 @@ impl Evaluator {
                 false if declared.pinned => continue,
                 false => match self.converted(grid, first, heights) {
                     Ok(converted) => converted,
-                    Err(_) if self.metric.is_none() => continue,
+                    // No one metric relates the two forms.
+                    Err(error) if error.stage == Stage::Algebra => continue,
                     Err(error) => return Err(error),
                 },
             };
-            if let Some(key) = self.same(&expected, other)? {
+            if let Some(key) = self.difference(&expected, other)? {
                 return Err(self.contradiction(name, heights, &key));
             }
         }
@@ -287,7 +282,7 @@ impl Evaluator {
         let mut grid = grid.clone();
         for slot in (0..from.len()).filter(|&slot| from[slot] != to[slot]) {
             let Some((key, _)) = grid.entries().first() else { break };
-            let mover = self.mover(self.set_holding(key[slot]))?;
+            let mover = self.mover_at(key[slot])?;
             grid = self.move_slot(&grid, slot, to[slot], &mover)?;
         }
         Ok(grid)

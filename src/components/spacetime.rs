@@ -1,13 +1,13 @@
 //! Coordinates and components, with what has been worked out from them.
 
-use super::chart::Chart;
+use super::chart::{Chart, Extent};
 use super::evaluator::{Evaluator, Scratch};
 use super::geometry::Object;
 use super::given::Given;
 use super::symbolic::{has_name, ordered_indices, with_values};
 use super::table::{Key, Table};
 use super::value::{Arithmetic, Truncation, Value};
-use crate::context::{Context, Declaration, Property, UNDECLARED};
+use crate::context::{Context, Declaration, IndexSet, Property, UNDECLARED};
 use crate::control::MAX_ORDER;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Index, Name, Node};
@@ -54,20 +54,27 @@ fn trees(algebra: &mut Algebra, entries: &[Expr]) -> Result<Vec<Expr>> {
     entries.iter().filter(|entry| !entry.is_zero()).map(|entry| algebra.tree(entry)).collect()
 }
 
-/// The tensor among the entries that is the metric: one declared so, or else `g` or `\eta`, or else, if `any`, the first.
+/// The tensor among the entries that is the metric. Of those that are declared so or are called `g` or `\eta`, it is
+/// the first that spans the most coordinates, or the full metric beside that. Failing them, if `any`, it is the first.
 fn metric_among(context: &Context, entries: &[Expr], any: bool) -> Option<Name> {
+    let mut tensors: Vec<(&Name, BTreeSet<&Name>)> = Vec::new();
     let heads = entries.iter().filter_map(|entry| entry.sides()?.0.as_tensor());
-    let names: Vec<&Name> = heads.filter(|(_, indices)| indices.len() == 2).map(|(name, _)| name).collect();
-    let mut sets: Vec<_> = context.sets().iter().collect();
-    let size = |set: &crate::context::IndexSet| set.dimension().and_then(|size| size.as_integer());
-    sets.sort_by_key(|set| std::cmp::Reverse(size(set).unwrap_or(i64::MAX)));
-    let (widest, others) = sets.split_at(sets.len().min(2));
-    let declared = |sets: &[&crate::context::IndexSet]| -> Vec<Name> {
-        sets.iter().flat_map(|set| set.metric.iter().chain(&set.full_metrics)).cloned().collect()
+    for (name, indices) in heads.filter(|(_, indices)| indices.len() == 2) {
+        let place = tensors.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
+            tensors.push((name, BTreeSet::new()));
+            tensors.len() - 1
+        });
+        tensors[place].1.extend(indices.iter().map(|index| &index.name));
+    }
+    let sets = context.sets();
+    let is_metric = |name: &Name| {
+        matches!(name.as_str(), "g" | r"\eta")
+            || sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name))
     };
-    let usual = ["g", r"\eta"].map(Name::from);
-    let mut choices = declared(widest).into_iter().chain(usual).chain(declared(others));
-    choices.find(|name| names.contains(&name)).or_else(|| names.first().filter(|_| any).map(|name| (*name).clone()))
+    let widest = tensors.iter().rev().filter(|(name, _)| is_metric(name)).max_by_key(|(_, values)| values.len());
+    let (name, _) = widest.or(tensors.first().filter(|_| any))?;
+    let mut full = sets.iter().filter(|set| set.metric.as_ref() == Some(name)).flat_map(|set| &set.full_metrics);
+    Some(full.find(|full| tensors.iter().any(|(own, _)| own == full)).unwrap_or(name).clone())
 }
 
 impl Spacetime {
@@ -147,7 +154,8 @@ impl Spacetime {
         let touched = |part: &Expr| part.as_tensor().is_some_and(|(name, indices)| added.has(name, indices.len()));
         let mut memory = old.worked_out.lock().unwrap_or_else(PoisonError::into_inner).clone();
         memory = memory.filter(|memory| {
-            added.heads().all(|(name, _)| !memory.evaluator.is_metric(name))
+            let parameter = old.truncation.as_ref().map(|truncation| &truncation.parameter);
+            added.heads().all(|(name, _)| !memory.evaluator.is_metric(name) && Some(name) != parameter)
                 && !old.entries.iter().any(|entry| entry.any(&touched))
         });
         if let Some(memory) = &mut memory {
@@ -155,7 +163,10 @@ impl Spacetime {
             memory.evaluator.tensors.clear();
             memory.recent.clear();
         }
-        let (coordinates, metric, truncation) = (old.coordinates.clone(), old.metric.clone(), old.truncation.clone());
+        let (coordinates, truncation) = (old.coordinates.clone(), old.truncation.clone());
+        let sets = algebra.context().sets().iter().filter(|set| set.metric == old.metric);
+        let full = sets.flat_map(|set| &set.full_metrics).find(|full| added.has(full, 2));
+        let metric = full.cloned().or_else(|| old.metric.clone());
         Self(Arc::new(Definition { coordinates, entries, metric, truncation, worked_out: memory.into() }))
             .checked(algebra)
     }
@@ -182,14 +193,24 @@ impl Spacetime {
         let (context, own) = (algebra.context().clone(), &self.0);
         let chart = match &own.coordinates {
             Some(coordinates) => Chart::new(&context, coordinates)?,
-            None => Chart::infer(&context, &[std::slice::from_ref(e), &own.entries].concat())?,
+            None => Chart::infer(&context, &[std::slice::from_ref(e), &own.entries].concat(), own.metric.as_ref())?,
         };
         let mut field = Field::new(&context, algebra.control());
         let generation = field.generation();
+        let given = Given::new(&context, &own.entries, own.metric.as_ref())?;
+        if let Some(Truncation { parameter, .. }) = own.truncation.as_ref().filter(|own| given.has(&own.parameter, 0)) {
+            return Err(Error::algebra(format!("the small parameter `{parameter}` cannot be given a value"))
+                .with_hint("substitute for it in the result"));
+        }
+        // The metric of some of the coordinates is not that of a spacetime.
+        let partial = |(id, set): (usize, &IndexSet)| {
+            set.metric == own.metric && chart.range(id).is_ok_and(|range| range.extent != Extent::Full)
+        };
+        let partial = own.coordinates.is_none() && context.sets().iter().enumerate().any(partial);
         let evaluator = Evaluator {
-            given: Given::new(&context, &own.entries, own.metric.as_ref())?,
+            given,
             arithmetic: Arithmetic::new(field, own.truncation.clone()),
-            metric: own.metric.clone(),
+            metric: own.metric.clone().filter(|_| !partial),
             geometry: HashMap::new(),
             tensors: HashMap::new(),
             scratch: Scratch::default(),
@@ -242,11 +263,8 @@ impl Spacetime {
                 if single && !matches!(e.node(), Node::List(_)) {
                     return Ok(found.swap_remove(0));
                 }
-                let entry = |found: &Expr| found.sides().is_some_and(|(left, _)| left.has_indices());
-                found.retain(|found| {
-                    !(entry(found) && memory.is_label(item) && found.sides().is_some_and(|s| s.1.is_zero()))
-                });
-                results.extend(found);
+                let vanishes = |entry: &Expr| entry.sides().is_some_and(|(_, value)| value.is_zero());
+                results.extend(found.into_iter().filter(|entry| !(memory.is_label(item) && vanishes(entry))));
             }
             Ok(if results.is_empty() { Expr::zero() } else { Expr::list(results) })
         })
@@ -297,7 +315,7 @@ impl Memory {
         let label = match item.sides() {
             Some((left, _)) => self.is_label(item).then(|| left.clone()),
             None if indices.is_empty() => None,
-            None => Some(if has_name(item) && item.as_tensor().is_some() {
+            None => Some(if has_name(&context, item) && item.as_tensor().is_some() {
                 item.clone()
             } else {
                 Expr::tensor(UNNAMED, indices.clone())
@@ -343,7 +361,7 @@ impl Evaluator {
     /// Refuses an expression that could be read in two ways on this spacetime.
     fn expect_unambiguous(&self, e: &Expr) -> Result<()> {
         let Some(own) = &self.metric else { return Ok(()) };
-        if self.given.uses_r && !self.given.has(&"R".into(), 0) && mentions(e, &"R".into()) && !e.is_statement() {
+        if self.given.uses_r && !self.given.has(&"R".into(), 0) && mentions(e, &"R".into()) {
             return Err(Error::algebra("`R` is ambiguous: it is a symbol of this spacetime, and the Ricci scalar")
                 .with_hint(r"rename the symbol, or write the Ricci scalar as `R^{\mu}_{\mu}`"));
         }

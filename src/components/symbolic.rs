@@ -9,10 +9,10 @@ use crate::expr::{Expr, Index, Name, Node};
 use crate::normal::Algebra;
 
 /// Whether `e` is one tensor, perhaps under derivatives, with no index summed.
-pub(super) fn has_name(e: &Expr) -> bool {
+pub(super) fn has_name(context: &Context, e: &Expr) -> bool {
     let (derivatives, core) = e.peel_derivatives();
     let all = derivatives.iter().map(|(_, index)| *index).chain(core.node().own_indices());
-    let mut names: Vec<&Name> = all.filter(|index| !index.component).map(|index| &index.name).collect();
+    let mut names: Vec<&Name> = all.filter(|index| !context.is_component(index)).map(|index| &index.name).collect();
     names.sort();
     core.as_tensor().is_some() && names.windows(2).all(|pair| pair[0] != pair[1])
 }
@@ -21,7 +21,7 @@ pub(super) fn has_name(e: &Expr) -> bool {
 /// equation, and otherwise as declared, since the order of terms and factors means nothing.
 pub(super) fn ordered_indices(context: &Context, e: &Expr) -> Vec<Index> {
     let mut free = context.free_indices(e);
-    if !has_name(e.sides().map_or(e, |(left, _)| left)) {
+    if !has_name(context, e.sides().map_or(e, |(left, _)| left)) {
         let declared = |index: &Index| context.set_of(&index.name).names.iter().position(|own| *own == index.name);
         free.sort_by_key(|index| (context.set_id(&index.name), declared(index).unwrap_or(usize::MAX)));
     }
@@ -82,7 +82,7 @@ pub(crate) fn get_component(algebra: &mut Algebra, e: &Expr, values: &[Expr]) ->
 fn entry_of(entries: &[Expr], values: &[Name]) -> Option<Expr> {
     let (mut shape, mut found) = (None, Expr::zero());
     for entry in entries {
-        let (left, right) = entry.sides().filter(|(left, _)| has_name(left))?;
+        let (left, right) = entry.sides().filter(|(left, _)| left.as_tensor().is_some())?;
         let mut names = Vec::new();
         let own = left.map_indices(&mut |index| {
             names.push(index.name.clone());

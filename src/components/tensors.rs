@@ -5,7 +5,7 @@ use super::evaluator::Evaluator;
 use super::geometry::Object;
 use super::table::{Grid, Place, Table};
 use super::value::Value;
-use crate::context::{Operator, Position, SetId, UNDECLARED};
+use crate::context::{IndexSet, Operator, Position, SetId, UNDECLARED};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Height, Index, Name};
 use smallvec::smallvec;
@@ -98,8 +98,14 @@ impl Evaluator {
         if let Some(metric) = &own.metric {
             return self.standing_for(metric).map(Some);
         }
-        let spacetime = |id: &SetId| self.is_full(*id) && context.sets()[*id].metric.is_some();
-        let declared = (0..context.sets().len()).find(spacetime).and_then(|id| context.sets()[id].metric.as_ref());
+        // The moving metric beside the spacetime's, or else one that the spacetime's may have to stand in for.
+        let full = || context.sets().iter().enumerate().filter(|(id, _)| self.is_full(*id)).map(|(_, set)| set);
+        let beside = |set: &&IndexSet| {
+            self.metric.as_ref().is_none_or(|own| set.metric.as_ref() == Some(own) || set.full_metrics.contains(own))
+        };
+        let declared = full().filter(beside).find_map(|set| set.metric.as_ref());
+        let declared =
+            declared.or_else(|| full().filter_map(|set| set.metric.as_ref()).find(|own| !self.given.has(own, 2)));
         let cartesian = |id: SetId| context.sets()[id].position == Position::Free;
         let all_cartesian = context.sets().len() > 1 && (1..context.sets().len()).all(cartesian);
         match (extent, own.position) {
@@ -112,6 +118,22 @@ impl Evaluator {
             },
             _ => Err(Error::algebra(format!("it is ambiguous which metric moves the index `{}`", own.names[0]))
                 .with_hint("declare a `::Metric` for it, or `position=fixed` and `values` to use the spacetime's")),
+        }
+    }
+
+    /// What moves an index that has this value, and so does not show to which set it belongs.
+    pub fn mover_at(&mut self, place: Place) -> Result<Mover> {
+        let context = self.context.clone();
+        let holds = |set: &SetId| self.chart.range(*set).is_ok_and(|range| range.places.contains(&place));
+        let sets: Vec<SetId> = (0..context.sets().len()).filter(holds).collect();
+        let mover = self.mover(sets.first().copied().unwrap_or(UNDECLARED))?;
+        let mut metrics = sets.iter().filter_map(|&set| context.sets()[set].metric.as_ref());
+        match (metrics.find(|other| self.given.has(other, 2) && mover.as_ref() != Some(other)), &mover) {
+            (Some(other), Some(own)) => {
+                Err(Error::algebra(format!("it is ambiguous whether `{own}` or `{other}` moves this index"))
+                    .with_hint("write abstract indices, and take the component afterwards with `get_component`"))
+            }
+            _ => Ok(mover),
         }
     }
 
@@ -172,7 +194,7 @@ impl Evaluator {
         let set = context.sets().iter().find(|set| set.metric.as_ref() == Some(&own));
         match set.map_or(&[][..], |set| &set.full_metrics) {
             [] => Ok(Some((own, object))),
-            [full] if self.given.has(full, 2) => Ok(Some((full.clone(), object))),
+
             [full, ..] => Err(Error::algebra(format!(
                 "`{name}` is ambiguous: it belongs to the full metric `{full}`, but the spacetime gives `{own}`"
             ))
@@ -193,7 +215,7 @@ impl Evaluator {
         }
         let mover = self.mover(set)?;
         let moved = self.move_slot(&unit, 0, indices[0].height, &mover)?;
-        if self.context.sets()[set].position == Position::Free || self.same(&moved, &unit)?.is_none() {
+        if self.context.sets()[set].position == Position::Free || self.difference(&moved, &unit)?.is_none() {
             return Ok(moved);
         }
         Err(Error::algebra("a delta with both indices at one height is ambiguous: the metric is not the unit matrix")

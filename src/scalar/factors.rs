@@ -4,9 +4,11 @@
 //! They need not be irreducible: one is split when a divisor of it turns up.
 
 use super::gcd::{content_in, gcd};
-use super::poly::{Poly, Term, Var};
+use super::poly::{Monomial, Poly, Term, Var};
 use crate::control::Control;
 use crate::error::Result;
+use crate::expr::Rational;
+use num_traits::ToPrimitive;
 use std::collections::BTreeMap;
 
 /// Factors by number, in ascending order, each with a positive exponent.
@@ -128,4 +130,42 @@ fn evident_divisor(p: &Poly, variables: &[Var], control: &Control) -> Result<Opt
         return Ok(None);
     }
     Ok(Some(gcd(p, &p.derivative(lowest), control)?).filter(|common| common.len() > 1))
+}
+
+/// The largest first or last coefficient whose divisors are tried as roots.
+const MAX_ROOT_SEARCH: i64 = 10_000;
+
+/// Splits off factors such as `r - 2 M`, and pairs such as `r**2 - a**2`, by the rational root theorem. It looks in
+/// the first of `variables` whose highest and lowest powers each come in one term. Two terms are left as they are.
+pub(super) fn binomial_factors(mut p: Poly, variables: &[Var], control: &Control) -> Result<Vec<Poly>> {
+    let ends = |&var: &Var| {
+        let (degree, last) = (p.degree(var), p.coefficient(var, 0));
+        let first = p.coefficient(var, degree);
+        let ([(high, lead)], [(low, constant)]) = (first.terms(), last.terms()) else { return None };
+        // Every root must be a number times the same monomial.
+        let (ratio, mut root) = (low.over(high), Monomial::default());
+        for &(other, exponent) in ratio.powers() {
+            root = root.with(other, (exponent % degree == 0).then_some(exponent / degree)?);
+        }
+        let small = |value: &Rational| value.numerator().to_i64().map(i64::abs).filter(|n| *n <= MAX_ROOT_SEARCH);
+        Some((Monomial::of(var, 1), root, small(lead)?, small(constant)?)).filter(|_| degree > 1)
+    };
+    let mut found = Vec::new();
+    if let Some((var, root, lead, constant)) = variables.iter().find_map(ends) {
+        let divisors = |n: i64| (1..=n).filter(move |d| n % d == 0);
+        let pairs = divisors(lead).flat_map(|q| divisors(constant).map(move |n| (q, n)));
+        for (q, n) in pairs.filter(|&(q, n)| num_integer::gcd(q, n) == 1) {
+            let binomial = |n: i64| Poly::from_iter([(var.clone(), q.into()), (root.clone(), n.into())]).primitive().1;
+            for candidate in [binomial(n).times(&binomial(-n), control)?, binomial(-n), binomial(n)] {
+                if p.len() > 2
+                    && let Some(quotient) = p.divide(&candidate, control)?
+                {
+                    found.push(candidate);
+                    p = quotient;
+                }
+            }
+        }
+    }
+    found.push(p);
+    Ok(found)
 }

@@ -3,10 +3,11 @@
 //! A series does not know where it was cut. Each operation is told the order wanted, and needs its operands to be
 //! right through that order; `Field::series` asks for more of them where a pole makes that necessary.
 
-use super::calculus::mentions;
+use super::arithmetic::exponent_too_large;
+use super::calculus::{mentions, under_derivative};
 use super::{Direction, Field, Scalar};
-use crate::control::MAX_ORDER;
-use crate::error::{Error, Result};
+use crate::control::{MAX_EXPONENT, MAX_ORDER};
+use crate::error::{Error, Result, Stage};
 use crate::expr::{Expr, Name, Node, Rational};
 use std::collections::BTreeMap;
 
@@ -133,7 +134,7 @@ impl Field {
         }
         let function = self.convert(&outer.with_children(arguments)?)?;
         self.taylor(&function, &point, &steps, order).map_err(|error| match error.stage {
-            crate::error::Stage::Algebra => no_series(outer, symbol).with_hint(format!("at `{symbol} = 0`: {error}")),
+            Stage::Algebra => no_series(outer, symbol).with_hint(format!("at `{symbol} = 0`: {error}")),
             _ => error,
         })
     }
@@ -163,6 +164,9 @@ impl Field {
 
     /// A power of a series that has no pole, and a constant term unless the exponent is a natural number.
     fn series_power(&mut self, base: &Series, exponent: &Rational, order: i32) -> Result<Series> {
+        if exponent.abs() > MAX_EXPONENT.into() {
+            return Err(exponent_too_large());
+        }
         if let Some(count) = exponent.to_i64().filter(|count| *count >= 0 && base.terms().len() > 1) {
             let mut result = Series::from(Scalar::one());
             for bit in (0..i64::BITS - count.leading_zeros()).rev() {
@@ -226,7 +230,7 @@ impl Field {
                 let value = self.convert(e)?;
                 let worked_out = self.spell(&value)?;
                 if worked_out.any(&|part| matches!(part.node(), Node::Derivative { .. }) && mentions(part, symbol)) {
-                    return Err(super::calculus::under_derivative(symbol).blaming(e));
+                    return Err(under_derivative(symbol).blaming(e));
                 }
                 self.series(&worked_out, symbol, order)
             }

@@ -24,6 +24,9 @@ const RESERVED_IN_C: &str = "I auto break case char complex const continue defau
 /// Capitals that mean something in Mathematica, whose other names are all longer words.
 const RESERVED_IN_MATHEMATICA: &str = "CDEIKNO";
 
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon \
+    phi chi psi omega";
+
 /// How tightly a piece of code holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -204,7 +207,6 @@ impl Writer<'_> {
     }
 
     fn elementary(&self, name: &str, argument: &[String]) -> (String, Binding) {
-        let capital = |word: &str| word[..1].to_uppercase() + &word[1..];
         let reciprocals =
             [("cot", "tan"), ("sec", "cos"), ("csc", "sin"), ("coth", "tanh"), ("sech", "cosh"), ("csch", "sinh")];
         let name = match (self.language, name.strip_prefix("arc"), reciprocals.iter().find(|pair| pair.0 == name)) {
@@ -278,6 +280,12 @@ impl Writer<'_> {
             Language::C if RESERVED_IN_C.split(' ').any(|reserved| reserved == own) => own.push('_'),
             Language::Mathematica => {
                 own = own.replace('_', "$");
+                let greek =
+                    name.strip_prefix('\\').filter(|word| GREEK.split(' ').any(|own| own == word.to_lowercase()));
+                if let Some(word) = greek.filter(|word| *word != "pi") {
+                    let size = if word.starts_with(char::is_uppercase) { "Capital" } else { "" };
+                    own = format!("\\[{size}{}]{}", capital(word), &own[word.len()..]);
+                }
                 let capital_word = own.starts_with(char::is_uppercase) && own.bytes().all(|c| c.is_ascii_alphabetic());
                 if capital_word && (own.len() > 1 || RESERVED_IN_MATHEMATICA.contains(&own)) {
                     own.push('$');
@@ -292,6 +300,10 @@ impl Writer<'_> {
         }
         Ok(own)
     }
+}
+
+fn capital(word: &str) -> String {
+    word[..1].to_uppercase() + &word[1..]
 }
 
 /// The letters and digits of a name: `\hat{\phi}2` is `hatphi2`.

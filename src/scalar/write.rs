@@ -1,6 +1,6 @@
 //! From scalars to trees. Every choice here is made by the values of the variables, never by their numbers.
 
-use super::factors::Factors;
+use super::factors::{Factors, binomial_factors};
 use super::poly::{Monomial, Poly, Term, Var};
 use super::{Field, I, Kind, Scalar};
 use crate::error::Result;
@@ -14,6 +14,13 @@ struct Fraction {
     outside: Monomial,
     numerator: Poly,
     denominator: Vec<(Poly, u32)>,
+}
+
+/// The sum, with the first of its positive terms in front.
+fn positive_first(mut terms: Vec<Expr>) -> Expr {
+    let positive = terms.iter().position(|term| !term.split_coefficient().0.is_negative()).unwrap_or(0);
+    terms[..=positive].rotate_right(1);
+    Expr::sum(terms)
 }
 
 impl Field {
@@ -32,15 +39,24 @@ impl Field {
         let Fraction { outside, numerator, denominator } = self.fraction(&s)?;
         let mut factors = Factors::default();
         let ((monomial, value), powers) = factors.factorise(&numerator, &self.control)?;
-        let (above, negative_above) = self.write_factors(factors.grouped(&powers, &self.control)?, 1)?;
-        let (below, negative_below) = self.write_factors(denominator, -1)?;
+        let (above, negative_above) = self.write_factors(self.split(factors.grouped(&powers, &self.control)?)?, 1)?;
+        let (below, negative_below) = self.write_factors(self.split(denominator)?, -1)?;
         let value = if negative_above == negative_below { value } else { -&value };
         let front = self.write_term(&(monomial.times(&outside), value))?;
         let product = Expr::product([front].into_iter().chain(above).chain(below));
         Ok(match product.split_coefficient() {
-            (value, [only]) if value == Rational::MINUS_ONE => only.negated(),
+            (value, [only]) if value == Rational::MINUS_ONE => positive_first(only.negated().terms().to_vec()),
             _ => product,
         })
+    }
+
+    fn split(&self, factors: Vec<(Poly, u32)>) -> Result<Vec<(Poly, u32)>> {
+        let mut all = Vec::new();
+        for (factor, exponent) in factors {
+            let variables = self.by_value(factor.variables(), |_, _| true);
+            all.extend(binomial_factors(factor, &variables, &self.control)?.into_iter().map(|own| (own, exponent)));
+        }
+        Ok(all)
     }
 
     /// As `expanded`, in the variables that the scalar has.
@@ -176,15 +192,14 @@ impl Field {
             let mut terms = sorted.iter().map(|term| self.write_term(term)).collect::<Result<Vec<_>>>()?;
             let simplest = terms.iter().min_by_key(|term| {
                 let (value, factors) = term.split_coefficient();
-                (factors.len(), value.abs())
+                let coordinate = |part: &Expr| part.as_symbol().is_some_and(|name| self.context.is_coordinate(name));
+                (factors.len(), value.abs(), !term.any(&coordinate))
             });
             if simplest.is_some_and(|term| term.split_coefficient().0.is_negative()) {
                 terms = terms.iter().map(Expr::negated).collect();
                 negative ^= exponent % 2 == 1;
             }
-            let positive = terms.iter().position(|term| !term.split_coefficient().0.is_negative()).unwrap_or(0);
-            terms[..=positive].rotate_right(1);
-            written.push((Expr::sum(terms), exponent));
+            written.push((positive_first(terms), exponent));
         }
         written.sort_by(|a, b| (a.0.size(), a).cmp(&(b.0.size(), b)));
         let powers = written.into_iter().map(|(sum, exponent)| Expr::power(sum, (sign * i64::from(exponent)).into()));

@@ -35,8 +35,8 @@ fn register_algebra(r: &mut Registry) {
     );
     r.function(
         "factor(e)",
-        "One fraction in lowest terms, with repeated factors and those that lack a variable pulled out. It does not \
-         split every polynomial: `x**2 - 1` stays as it is.",
+        "One fraction in lowest terms, with its evident factors pulled out: repeated ones, those that lack a variable \
+         and those like `r - 2 M`. It does not split every polynomial.",
         "print($1/r - 2 M/r**2 + M**2/r**3$.factor());",
         |algebra: &mut Algebra, e: Expr| factor(algebra, &e),
     );
