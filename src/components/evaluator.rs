@@ -18,12 +18,21 @@ const MAX_REMEMBERED: usize = 1 << 20;
 /// A tensor by name and rank.
 pub(super) type Head = (Name, usize);
 
+/// The height of a slot, and what has moved it there if it was given at the other.
+pub(super) type Slot = (Height, Option<Mover>);
+
+/// A table whose free indices are known by number.
+type Numbered = (Vec<(usize, Height)>, Grid);
+
+/// The serial numbers of two grids, and the pairs of slots that are summed.
+type Contraction = (u64, u64, Vec<(usize, usize)>);
+
 /// What has been worked out for the expression in hand.
 #[derive(Clone, Default)]
 pub(super) struct Scratch {
     /// By the subexpression with its indices numbered, and the sets of those.
-    factors: HashMap<(Expr, Vec<SetId>), (Vec<(usize, Height)>, Grid)>,
-    contractions: HashMap<(u64, u64, Vec<(usize, usize)>), Grid>,
+    factors: HashMap<(Expr, Vec<SetId>), Numbered>,
+    contractions: HashMap<Contraction, Grid>,
     size: usize,
 }
 
@@ -37,8 +46,8 @@ pub(super) struct Evaluator {
     pub metric: Option<Name>,
     /// By metric, object and index heights.
     pub geometry: HashMap<(Name, Object, Vec<Height>), Grid>,
-    /// The user's tensors, by the height of each slot and what has moved it there.
-    pub tensors: HashMap<(Name, Vec<(Height, Option<Mover>)>), Grid>,
+    /// The user's tensors.
+    pub tensors: HashMap<(Name, Vec<Slot>), Grid>,
     pub scratch: Scratch,
 }
 

@@ -1,10 +1,10 @@
 //! The components that the user gives, completed by symmetry and checked against each other and the declarations.
 
 use super::chart::Extent;
-use super::evaluator::{Evaluator, Head};
+use super::evaluator::{Evaluator, Head, Slot};
 use super::geometry::Object;
 use super::table::{Grid, Key};
-use super::tensors::Mover;
+
 use super::value::Value;
 use crate::context::{Context, Dependence, Names, Symmetry, UNDECLARED};
 use crate::control::MAX_DEPTH;
@@ -227,7 +227,7 @@ impl Evaluator {
             return Err(Error::algebra(format!("`{name}` is another tensor at other index heights"))
                 .with_hint("give its components at the heights at which it is used"));
         }
-        let mut slots: Vec<(Height, Option<Mover>)> = Vec::new();
+        let mut slots: Vec<Slot> = Vec::new();
         for (slot, index) in indices.iter().enumerate() {
             let moves = heights[slot] != index.height && !grid.entries().is_empty();
             let mover = match self.context.is_component(index) {

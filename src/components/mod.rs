@@ -3,6 +3,7 @@
 //! `Spacetime` is the way in. Its `Evaluator` turns each subexpression into a sparse `Table` of `Value`s, which are
 //! exact scalars or truncated series of them.
 
+mod ambiguity;
 mod chart;
 mod derivative;
 mod evaluator;
