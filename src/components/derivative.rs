@@ -46,9 +46,17 @@ impl Evaluator {
             }
         };
         let set = self.set_of_metric(&metric);
-        if argument.terms().len() > 1 && self.has_closed_index(argument, set) {
-            let terms = argument.terms().iter().map(|term| Expr::derivative(operator, index.clone(), term.clone()));
+        let summands = self.summands(argument, set)?;
+        if summands.len() > 1 {
+            let terms = summands.into_iter().map(|term| Expr::derivative(operator, index.clone(), term));
             return self.table(&Expr::sum(terms));
+        }
+        let along_coordinate = |part: &Expr| {
+            matches!(part.node(), Node::Derivative { operator, index, .. }
+                if self.context.operator(operator) == Some(&Operator::Partial) && self.context.is_component(index))
+        };
+        if self.context.is_component(index) && argument.any(&along_coordinate) {
+            return Err(unclear(argument));
         }
         let (mut names, mut originals) = (Names::of(argument), Vec::new());
         names.insert(&index.name);
@@ -159,11 +167,43 @@ impl Evaluator {
                 Ok(Expr::derivative(operator, index, self.opened(argument, set, names, originals)?))
             }
             Node::Product(_) => e.map_children(|factor| self.opened(factor, set, names, originals)),
-            _ => Err(Error::algebra(
-                "it is unclear of which tensor this is a component, so it has no covariant derivative",
-            )
-            .with_hint("write it with abstract indices, and take the component afterwards with `get_component`")
-            .blaming(e)),
+            _ => Err(unclear(e)),
         }
     }
+
+    /// The terms of `e`, once the brackets that hold closed indices are multiplied out.
+    fn summands(&self, e: &Expr, set: SetId) -> Result<Vec<Expr>> {
+        let mut all = Vec::new();
+        match e.node() {
+            _ if !self.has_closed_index(e, set) => all.push(e.clone()),
+            Node::Sum(terms) => {
+                for term in terms {
+                    all.extend(self.summands(term, set)?);
+                }
+            }
+            Node::Derivative { operator, index, argument } => {
+                let inner = self.summands(argument, set)?;
+                all.extend(inner.into_iter().map(|term| Expr::derivative(operator, index.clone(), term)));
+            }
+            Node::Product(factors) => {
+                all.push(Expr::one());
+                for factor in factors {
+                    let terms = self.summands(factor, set)?;
+                    self.arithmetic.afford_products(all.len() * terms.len())?;
+                    let times = |a: &Expr, b: &Expr| Expr::product([a.clone(), b.clone()]);
+                    all = all.iter().flat_map(|a| terms.iter().map(move |b| times(a, b))).collect();
+                }
+            }
+            _ => all.push(e.clone()),
+        }
+        Ok(all)
+    }
+}
+
+fn unclear(e: &Expr) -> Error {
+    Error::algebra(
+        "it is unclear whether this is a scalar or a component of a tensor, so it has no covariant derivative",
+    )
+    .with_hint("write it with abstract indices, evaluate it, and take the component with `get_component`")
+    .blaming(e)
 }

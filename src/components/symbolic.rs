@@ -2,7 +2,7 @@
 
 use super::chart::{Chart, is_number};
 use super::spacetime::Spacetime;
-use crate::context::{Context, Position};
+use crate::context::{Context, Operator, Position};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Index, Name, Node};
@@ -74,7 +74,7 @@ pub(crate) fn get_component(algebra: &mut Algebra, e: &Expr, values: &[Expr]) ->
             return Err(Error::indices(format!("the index `{}` does not take the value `{value}`", index.name)));
         }
     }
-    expect_fixed_heights(&context, &e)?;
+    expect_clear_components(&context, &e)?;
     Ok(with_values(&e, &indices, &values))
 }
 
@@ -99,8 +99,8 @@ fn entry_of(entries: &[Expr], values: &[Name]) -> Option<Expr> {
     Some(found)
 }
 
-/// Refuses indices whose heights are written carelessly although a metric makes them matter.
-fn expect_fixed_heights(context: &Context, e: &Expr) -> Result<()> {
+/// Refuses an expression whose meaning would change if its indices were given values.
+fn expect_clear_components(context: &Context, e: &Expr) -> Result<()> {
     let careless = |index: &Index| {
         let set = context.set_of(&index.name);
         !context.is_component(index) && set.position == Position::Free && set.metric.is_some()
@@ -109,13 +109,20 @@ fn expect_fixed_heights(context: &Context, e: &Expr) -> Result<()> {
         return Err(Error::indices("the heights of these indices are free, but those of components are not")
             .with_hint("declare the indices with `position=fixed`, or use `evaluate`"));
     }
+    let is_partial = |operator: &Name| context.operator(operator) == Some(&Operator::Partial);
+    let gradient = |part: &Expr| matches!(part.node(), Node::Derivative { operator, index, .. } if is_partial(operator) && !context.is_component(index));
+    let hides_a_slot = |part: &Expr| matches!(part.node(), Node::Derivative { operator, argument, .. } if !is_partial(operator) && argument.any(&gradient));
+    if e.any(&hides_a_slot) {
+        return Err(Error::indices("under another derivative, a component of `\\partial` would be taken for a scalar")
+            .with_hint("use one kind of derivative, or use `evaluate`"));
+    }
     Ok(())
 }
 
 /// Writes out the sums over dummy indices, and then puts in whatever components are given.
 pub(crate) fn expand_dummies(algebra: &mut Algebra, e: &Expr, components: &[Expr]) -> Result<Expr> {
     let (e, context) = (algebra.tree(e)?, algebra.context().clone());
-    expect_fixed_heights(&context, &e)?;
+    expect_clear_components(&context, &e)?;
     let spacetime = Spacetime::of_components(algebra, components)?;
     let expanded = expand(&context, algebra.control(), &spacetime.chart(algebra, &e)?, &e)?;
     if components.is_empty() { Ok(expanded) } else { spacetime.fill_in(algebra, &expanded) }
