@@ -131,11 +131,11 @@ impl Graph {
         for (joined, own) in [(place + 1, place + 2), (place + 2, place + 1)] {
             let Some(far) = self.network.partner(joined) else { continue };
             let inverse = self.network.head_of(far);
+            if inverse == place || self.network.words[inverse] != self.network.words[place] {
+                continue;
+            }
             let other = 2 * inverse + 3 - far;
-            if inverse != place
-                && self.network.words[inverse] == self.network.words[place]
-                && self.height(own) != self.height(other)
-            {
+            if self.height(own) != self.height(other) {
                 self.replace(tables, place, tables.sets[set].0, &[own, other]);
                 self.network.words[inverse] = GONE;
                 return Step::Changed;

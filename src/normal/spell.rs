@@ -192,7 +192,9 @@ impl Speller {
             }
             spelt.push(self.factor(&tables.get(factor[0]).key, indices));
         }
-        let powers = spelt.chunk_by(|a, b| a == b).map(|run| Expr::power(run[0].clone(), (run.len() as i64).into()));
+        // Cartesian `u_{i} u_{i}` is two equal factors, but no power.
+        let runs = spelt.chunk_by(|a, b| a == b && self.context.free_indices(a).is_empty());
+        let powers = runs.map(|run| Expr::power(run[0].clone(), (run.len() as i64).into()));
         negative.then(|| Ok(Expr::from(-1))).into_iter().chain(powers).collect()
     }
 
