@@ -26,7 +26,7 @@ pub(crate) use series::Claim;
 use crate::context::Context;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::expr::{Expr, Node};
+use crate::expr::{Expr, Name, Node};
 use jet::Cut;
 use series::Scope;
 use survey::Survey;
@@ -49,19 +49,20 @@ pub(crate) fn equation(context: &Context, control: &Control, e: &Expr) -> Result
         let mut side = |side| world.evaluate_as(side, &free, Scope::BACKGROUND, Cut::POINT);
         Ok(side(left)? == side(right)?)
     })?;
-    match left.as_tensor() {
-        Some((name, indices))
-            if !holds && context.tensor(name, indices.len()).order.is_some() && defines(name, right) =>
-        {
-            Err(cannot_judge(format!("the equation defines `{name}`, an order of a series"))
-                .with_hint("give `verify` the series itself, to compare its orders with its definition"))
-        }
+    match defined_order(context, left, right) {
+        Some(name) if !holds => Err(cannot_judge(format!("the equation defines `{name}`, an order of a series"))
+            .with_hint("give `verify` the series itself, to compare its orders with its definition")),
         _ => Ok(holds),
     }
 }
 
-fn defines(name: &str, value: &Expr) -> bool {
-    !value.any(&|part| part.as_tensor().is_some_and(|(own, _)| own.as_str() == name))
+/// The order symbol that stands alone on the left, and nowhere on the right. As a random field it would equal nothing.
+fn defined_order<'a>(context: &Context, left: &'a Expr, right: &Expr) -> Option<&'a Name> {
+    let (name, indices) = left.as_tensor()?;
+    let background =
+        context.curvature_of(name, indices.len()).is_some() || context.metric_role(name, indices).is_some();
+    let recurs = right.any(&|part| part.as_tensor().is_some_and(|(own, _)| own == name));
+    (context.tensor(name, indices.len()).order.is_some() && !background && !recurs).then_some(name)
 }
 
 /// Whether each order of a series is that of its definition.
