@@ -19,4 +19,8 @@ mod inputs;
 
 mod limits;
 
+mod properties;
+
+mod random;
+
 mod scripts;
