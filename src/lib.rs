@@ -3,6 +3,8 @@
 
 mod components;
 
+mod algorithms;
+
 mod context;
 
 mod control;
@@ -14,6 +16,8 @@ mod expr;
 mod normal;
 
 mod notation;
+
+mod perturbation;
 
 mod scalar;
 

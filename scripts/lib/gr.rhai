@@ -1,3 +1,141 @@
+// General relativity: the curvature chain about a flat or a curved background, and explicit metrics.
+//
+// The full metric is g = g0 + h1 + h2 + ..., with no factorials. The background metric moves indices.
+// R^a_{bcd} = ∂_c Γ^a_{db} − ∂_d Γ^a_{cb} + Γ^a_{ce} Γ^e_{db} − Γ^a_{de} Γ^e_{cb}, and R_{bd} = R^a_{bad}.
+
+/// Perturbations of flat space up to order `n`. Declares Greek indices in four dimensions, `\eta`, `\partial`, the
+/// full metric `g` and `h1`, `h2`, ... Returns a map of the series `g_low`, `g_upp`, `connection`, `riemann` (first
+/// index up), `ricci`, `ricci_scalar`, `einstein` and `harmonic_gauge`. Each order is worked out when it is asked for.
+/// ```rhai
+/// print(gr::flat(2).g_upp.ord[2]);
+/// ```
+fn flat(n) {
+    flat(n, #{})
+}
+
+/// With options: `dimension` is a number or a symbol, and `linear: true` sets `h2` and higher to zero from the start.
+/// ```rhai
+/// print(gr::flat(3, #{ dimension: $D$, linear: true }).g_upp.ord[3]);
+/// ```
+fn flat(n, options) {
+    let options = with_defaults(options);
+    declare_indices(options.dimension);
+    expect_background("\\eta");
+    $\eta_{\mu\nu}::Metric. \eta_{\mu\nu}::Constant.$;
+    chain(n, options, "\\eta", "\\partial", 0)
+}
+
+/// Perturbations of an arbitrary background `g0`, with its derivative `\nabla` and its curvature `R0`. Returns the
+/// series of `gr::flat`, and `volume` (the root of det g / det g0), `weyl` and `kretschmann`. Here `connection` is the
+/// difference between the full connection and the background's, which is a tensor.
+/// ```rhai
+/// print(gr::curved(1).ricci_scalar.ord[1]);
+/// ```
+fn curved(n) {
+    curved(n, #{})
+}
+
+/// With the options of `gr::flat`.
+/// ```rhai
+/// print(gr::curved(2, #{ linear: true }).volume.ord[2]);
+/// ```
+fn curved(n, options) {
+    let options = with_defaults(options);
+    let d = options.dimension;
+    declare_indices(d);
+    expect_background("g0");
+    $g0_{\mu\nu}::Metric. \nabla{#}::CovariantDerivative(metric=g0, riemann=R0).$;
+    let s = chain(n, options, "g0", "\\nabla", $R0^{\mu}_{\nu\rho\sigma}$);
+
+    // log det = tr log, and the powers of g - g0 above the n-th do not reach order n.
+    let logarithm = 0;
+    for m in 1..=n {
+        let trace = "";
+        for k in 1..=m {
+            trace += ` g0^{\mu${k} \nu${k}} (g_{\nu${k} \mu${k % m + 1}} - g0_{\nu${k} \mu${k % m + 1}})`;
+        }
+        logarithm -= (-1) ** m / m * ex(trace);
+    }
+    s.volume = perturb($Vol = \exp(@(logarithm)/2)$, [s.g_low], "pert", n);
+
+    $Kretschmann::LaTeXForm("K")$;
+    s.kretschmann = perturb(
+        $Kretschmann = -(R^{\mu}_{\nu\rho\sigma} g^{\sigma\beta}) (R^{\nu}_{\mu\alpha\beta} g^{\alpha\rho})$,
+        [s.riemann, s.g_upp], "pert", n);
+
+    if d != 1 && d != 2 {
+        $C_{\mu\nu\rho\sigma}::RiemannTensor$;
+        s.weyl = perturb(
+            $C^{\mu}_{\nu\rho\sigma} = R^{\mu}_{\nu\rho\sigma}
+                - (\delta^{\mu}_{\rho} R_{\nu\sigma} - \delta^{\mu}_{\sigma} R_{\nu\rho}
+                    + g_{\nu\sigma} R^{\mu}_{\rho} - g_{\nu\rho} R^{\mu}_{\sigma})/(@(d) - 2)
+                + R (\delta^{\mu}_{\rho} g_{\nu\sigma} - \delta^{\mu}_{\sigma} g_{\nu\rho})/((@(d) - 1) (@(d) - 2))$,
+            [s.riemann, s.ricci, s.ricci_scalar, s.g_low, s.g_upp], "pert", n);
+    }
+    s
+}
+
+private fn with_defaults(given) {
+    let options = #{ dimension: 4, linear: false };
+    for name in given.keys() {
+        assert(name in options, `there is no option "${name}"; the options are "dimension" and "linear"`);
+    }
+    options + given
+}
+
+private fn declare_indices(dimension) {
+    let names = `{\mu, \nu, \rho, \sigma, \alpha, \beta, \gamma, \lambda, \tau, \kappa, \zeta, \iota, \xi, \chi, \psi,
+        \omega, \pi, \delta, \epsilon, \upsilon}`;
+    declare(`${names}::Indices(position=fixed). ${names}::Integer(0..${simplify(dimension - 1)}).`);
+    $\delta^{\mu}_{\nu}::KroneckerDelta. \partial{#}::PartialDerivative.$;
+}
+
+private fn expect_background(name) {
+    let known = metric_of($\mu$);
+    if known != () && known != name {
+        throw #{
+            message: `Greek indices already have the background metric ${known}, so they cannot have ${name} too`,
+            hint: "a session has one background; `gr::background(\"flat\")` makes that of `gr::curved` flat",
+        };
+    }
+}
+
+// The chain from the metric to the Einstein tensor. `d` is the background's derivative, and `curvature` its Riemann
+// tensor.
+private fn chain(n, options, background, d, curvature) {
+    $g_{\mu\nu}::Metric. {h_{\mu\nu}, R_{\mu\nu}, G_{\mu\nu}}::Symmetric. R_{\mu\nu\rho\sigma}::RiemannTensor.
+     \Gamma^{\mu}_{\nu\rho}::TableauSymmetry(shape={2}, indices={1, 2}).$;
+    let h = perturb($h_{\mu\nu}$, [], "pert", n);
+    let metric = ex(`${background}_{\mu\nu}`);
+    for k in 1..=n {
+        if k == 1 || !options.linear { metric += h.ord[k].lhs; }
+    }
+
+    let s = #{};
+    s.g_low = perturb($g_{\mu\nu} = @(metric)$, [], "pert", n);
+    // The inverse: g^{μν} g_{νρ} = δ, solved for the part that the background metric multiplies.
+    s.g_upp = perturb(
+        ex(`g^{\mu\nu} = ${background}^{\mu\nu}
+            - ${background}^{\mu\rho} (g_{\rho\sigma} - ${background}_{\rho\sigma}) g^{\sigma\nu}`),
+        [s.g_low], "pert", n);
+    s.connection = perturb(
+        ex(`\Gamma^{\mu}_{\nu\rho} = 1/2 g^{\mu\sigma}
+            (${d}_{\nu}{g_{\sigma\rho}} + ${d}_{\rho}{g_{\sigma\nu}} - ${d}_{\sigma}{g_{\nu\rho}})`),
+        [s.g_low, s.g_upp], "pert", n);
+    s.riemann = perturb(
+        ex(`R^{\mu}_{\nu\rho\sigma} = ${curvature}
+            + ${d}_{\rho}{\Gamma^{\mu}_{\sigma\nu}} - ${d}_{\sigma}{\Gamma^{\mu}_{\rho\nu}}
+            + \Gamma^{\mu}_{\rho\alpha} \Gamma^{\alpha}_{\sigma\nu} - \Gamma^{\mu}_{\sigma\alpha} \Gamma^{\alpha}_{\rho\nu}`),
+        [s.connection], "pert", n);
+    s.ricci = perturb($R_{\mu\nu} = R^{\rho}_{\mu\rho\nu}$, [s.riemann], "pert", n);
+    s.ricci_scalar = perturb($R = g^{\mu\nu} R_{\mu\nu}$, [s.g_upp, s.ricci], "pert", n);
+    s.einstein = perturb(
+        $G_{\mu\nu} = R_{\mu\nu} - 1/2 g_{\mu\nu} R$, [s.g_low, s.ricci, s.ricci_scalar], "pert", n);
+    s.harmonic_gauge = perturb(
+        $\Gamma^{\sigma} = g^{\mu\nu} \Gamma^{\sigma}_{\mu\nu}$, [s.g_upp, s.connection], "pert", n);
+    s
+}
+
 /// An explicit metric in these coordinates, which it declares. Components left out are zero or follow by symmetry.
 /// ```rhai
 /// let sphere = gr::spacetime($\theta, \phi$, $g_{\theta\theta} = 1, g_{\phi\phi} = \sin(\theta)**2$);

@@ -218,6 +218,14 @@ impl Context {
         &self.operators
     }
 
+    /// Whether anything has a weight under this label.
+    pub fn has_label(&self, label: &Name) -> bool {
+        self.log.iter().any(|declaration| match &declaration.property {
+            Property::Weight { label: own, .. } | Property::Perturbation { label: own, .. } => own == label,
+            _ => false,
+        })
+    }
+
     /// The first name declared `ImaginaryI`.
     pub fn imaginary_unit(&self) -> Option<&Name> {
         self.imaginary_unit.as_ref()

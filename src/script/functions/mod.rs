@@ -11,6 +11,7 @@ mod prelude {
     pub(super) use rhai::{Array, Dynamic, FnPtr, Map};
 }
 
+mod algorithms;
 mod arithmetic;
 
 mod components;
@@ -20,6 +21,7 @@ mod expressions;
 mod scalars;
 
 mod scripting;
+mod series;
 
 mod verify;
 
@@ -28,6 +30,8 @@ pub(super) fn register(r: &mut prelude::Registry) {
     expressions::register(r);
 
     arithmetic::register(r);
+    algorithms::register(r);
+    series::register(r);
 
     components::register(r);
     scalars::register(r);
