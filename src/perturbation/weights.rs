@@ -15,7 +15,8 @@ pub(super) fn homogeneous(algebra: &Algebra, e: &Expr, label: &Name, varies: &dy
         Node::Number(_) => Some(0),
         Node::Tensor { name, indices } => match algebra.context().tensor(name, indices.len()) {
             _ if varies(e) => None,
-            tensor => tensor.value.as_ref().map_or(Some(tensor.weight(label)), |(_, value)| of(value)),
+            tensor if tensor.weight(label) != 0 => Some(tensor.weight(label)),
+            tensor => tensor.value.as_ref().map_or(Some(0), |(_, value)| of(value)),
         },
         Node::Derivative { argument, .. } => of(argument),
         Node::Product(factors) => factors.iter().try_fold(0_i64, |sum, factor| sum.checked_add(of(factor)?)),

@@ -7,6 +7,7 @@
 use super::field::{Field, Slot};
 use super::jet::Cut;
 use super::number::Number;
+use super::series::Scope;
 use super::verdict::{Step, Stop, cannot_judge, refuse};
 use super::world::World;
 use crate::context::{Dependence, SetId};
@@ -129,7 +130,9 @@ impl World<'_> {
         let inverse = self.metric(self.chart.slot(set, Height::Up), 0)?;
         for rank in [0, 2, 4] {
             let curvature = self.curvature(set, rank, 0)?;
-            let Some(value) = self.declared_value(name, &curvature.slots, Cut::POINT)? else { continue };
+            let Some(value) = self.declared_value(name, &curvature.slots, Scope::BACKGROUND, Cut::POINT)? else {
+                continue;
+            };
             let scalar = match rank {
                 0 => value.data[0],
                 2 => self.ring.contract((&value, b"ab"), (&inverse, b"ab"), b"")?.data[0],
@@ -145,7 +148,7 @@ impl World<'_> {
     fn has_declared_curvature(&mut self, set: SetId, name: &Name, degree: usize) -> Step<bool> {
         for rank in [0, 2, 4] {
             let (declared, curvature) = (self.context.tensor(name, rank), self.curvature(set, rank, degree)?);
-            let value = self.declared_value(name, &curvature.slots, Cut::degree(degree))?;
+            let value = self.declared_value(name, &curvature.slots, Scope::BACKGROUND, Cut::degree(degree))?;
             if value.is_some_and(|value| value != curvature)
                 || (rank > 0 && declared.traceless && !self.curvature(set, rank - 2, degree)?.is_zero())
                 || (rank == 0 && declared.is_constant() && curvature.data[1..].iter().any(|x| !x.is_zero()))

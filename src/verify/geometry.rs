@@ -52,7 +52,7 @@ impl<'a> World<'a> {
                 let given = world.metric(world.chart.dual(slot), degree)?;
                 return Ok(Rc::new(world.ring.inverse(&given)?));
             }
-            match world.declared_value(name, &[slot; 2], cut)? {
+            match world.declared_value(name, &[slot; 2], Scope::BACKGROUND, cut)? {
                 Some(value) => world.expect_obedient(name, &value).map(|()| value),
                 None => world.random_metric(name, slot, degree).map(Rc::new),
             }

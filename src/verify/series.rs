@@ -188,6 +188,12 @@ impl<'a> World<'a> {
         let Ok(weight) = usize::try_from(self.context.tensor(name, slots.len()).weight(&claim.label)) else {
             return refuse(format!("`{name}` has a negative weight"));
         };
+        // A tensor with no weight of its own has those of its value.
+        if weight == 0
+            && let Some(value) = self.declared_value(name, slots, scope, cut)?
+        {
+            return Ok(value);
+        }
         let value = self.tensor(name, slots, cut.degree)?;
         Ok(Rc::new(self.ring.shifted(&value, weight, cut)?))
     }

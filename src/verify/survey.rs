@@ -128,7 +128,12 @@ impl<'a> Survey<'a> {
                 let heights: Vec<Height> = indices.iter().map(|index| index.height).collect();
                 match scope.series_of(self.context, name, &heights) {
                     Some(part) => self.claim(part, under),
-                    None => self.anchor(e, under).and_then(|()| self.tensor(name, indices.len(), under)),
+                    None => {
+                        self.anchor(e, under)?;
+                        self.tensor(name, indices.len(), under)?;
+                        let declared = self.context.tensor(name, indices.len());
+                        declared.value.iter().try_for_each(|(_, value)| self.walk(value, scope, under))
+                    }
                 }
             }
             Node::Derivative { operator, index, argument } => {

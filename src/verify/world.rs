@@ -133,7 +133,7 @@ impl<'a> World<'a> {
             let curvature = self.curvature(set, slots.len(), cut.degree)?;
             return self.moved(curvature, slots, Scope::BACKGROUND);
         }
-        if let Some(value) = self.declared_value(name, slots, cut)? {
+        if let Some(value) = self.declared_value(name, slots, Scope::BACKGROUND, cut)? {
             self.expect_obedient(name, &value)?;
             return Ok(value);
         }
@@ -172,7 +172,13 @@ impl<'a> World<'a> {
     }
 
     /// What `Equals` gives for a tensor, if it is about these slots.
-    pub fn declared_value(&mut self, name: &Name, slots: &[Slot], cut: Cut) -> Step<Option<Rc<Field>>> {
+    pub fn declared_value(
+        &mut self,
+        name: &Name,
+        slots: &[Slot],
+        scope: Scope<'a>,
+        cut: Cut,
+    ) -> Step<Option<Rc<Field>>> {
         let declared = self.context.tensor(name, slots.len());
         let Some((subject, value)) = &declared.value else { return Ok(None) };
         let indices: &[Index] = subject.node().own_indices();
@@ -181,7 +187,7 @@ impl<'a> World<'a> {
             own == *slot || (own.set == slot.set && self.has_metric(own.set) && !declared.pinned)
         };
         if indices.iter().zip(slots).all(fits) {
-            let field = self.evaluate_as(value, indices, Scope::BACKGROUND, cut)?;
+            let field = self.evaluate_as(value, indices, scope, cut)?;
             return self.moved(field, slots, Scope::BACKGROUND).map(Some);
         }
         let mut kinds = [indices.iter().map(|index| self.chart.slot_of(index)).collect(), slots.to_vec()];
