@@ -1,6 +1,8 @@
 //! Tensor computer algebra for perturbation theory in general relativity.
 #![allow(dead_code, unused_imports)]
 
+mod archive;
+
 mod components;
 
 mod algorithms;

@@ -92,6 +92,18 @@ fn metric_among(context: &Context, tensor: &Expr, parts: &[Series]) -> Option<Se
     None
 }
 
+/// A tree that `resolve` gave before, with its series again.
+pub(super) fn already_explicit(context: &Context, tree: &Expr, given: &[Series]) -> Resolved {
+    let mut parts = given.to_vec();
+    tree.visit(&mut |tensor| {
+        let pinned = tensor.as_tensor().is_some_and(|(name, indices)| context.tensor(name, indices.len()).pinned);
+        if pinned && !parts.iter().any(|part| is_instance(context, tensor, &part.lhs)) {
+            parts.extend(metric_among(context, tensor, given));
+        }
+    });
+    Resolved { tree: tree.clone(), parts }
+}
+
 pub(super) fn resolve(
     context: &Context,
     lhs: &Expr,

@@ -69,6 +69,10 @@ impl Expansion {
         Self { parts: definition.parts, lhs: Some(lhs.clone()), ..Self::new(definition.tree, label) }
     }
 
+    pub fn tree(&self) -> &Expr {
+        &self.tree
+    }
+
     pub fn has_order(&self, k: i64) -> bool {
         self.steps.first().is_some_and(|root| root.orders.contains_key(&k))
     }

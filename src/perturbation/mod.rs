@@ -53,11 +53,7 @@ pub(crate) fn perturb(
     label: &Name,
     order: usize,
 ) -> Result<Series> {
-    let chain = parts.iter().map(|part| part.chain + 1).max().unwrap_or(0);
-    if order > MAX_ORDER || chain > MAX_CHAIN {
-        let what = if order > MAX_ORDER { ("the order", MAX_ORDER) } else { ("the chain of parts", MAX_CHAIN) };
-        return Err(Error::limit(format!("{} is beyond the limit of {}", what.0, what.1)));
-    }
+    let chain = chain_within_limits(&parts, order)?;
     let (lhs, definition) = e.sides().map_or((e, None), |(left, right)| (left, Some(right)));
     let lhs = algebra.tree(lhs)?;
     let mut context = Context::clone(algebra.context());
@@ -73,6 +69,16 @@ pub(crate) fn perturb(
     algebra.set_context(Arc::new(context));
     let (definition, label, given) = (definition.cloned(), label.clone(), BTreeMap::new());
     Ok(Series(Arc::new(Facts { lhs, definition, parts, label, order, given, expansion, chain })))
+}
+
+/// How long the chain of parts below a new series is.
+fn chain_within_limits(parts: &[Series], order: usize) -> Result<usize> {
+    let chain = parts.iter().map(|part| part.chain + 1).max().unwrap_or(0);
+    if order > MAX_ORDER || chain > MAX_CHAIN {
+        let what = if order > MAX_ORDER { ("the order", MAX_ORDER) } else { ("the chain of parts", MAX_CHAIN) };
+        return Err(Error::limit(format!("{} is beyond the limit of {}", what.0, what.1)));
+    }
+    Ok(chain)
 }
 
 /// Declares order `k` of a tensor, and returns its symbol.
@@ -125,6 +131,31 @@ fn expect_same_weights(before: &Context, after: &Context, definition: &Expr, lab
 }
 
 impl Series {
+    /// A series again from its `explicit_definition`, which later declarations do not reinterpret.
+    pub fn restored(
+        context: &Context,
+        lhs: Expr,
+        definition: Option<Expr>,
+        parts: Vec<Series>,
+        label: Name,
+        order: usize,
+    ) -> Result<Self> {
+        let chain = chain_within_limits(&parts, order)?;
+        expect_subject(context, &lhs)?;
+        let mut expansion = None;
+        if let Some(tree) = &definition {
+            context.check(&Expr::equation(lhs.clone(), tree.clone()))?;
+            let resolved = definition::already_explicit(context, tree, &parts);
+            expansion = Some(Arc::new(Mutex::new(Expansion::of_definition(resolved, &lhs, &label))));
+        }
+        Ok(Self(Arc::new(Facts { lhs, definition, parts, label, order, given: BTreeMap::new(), expansion, chain })))
+    }
+
+    /// The definition with the full metric written out wherever it moves an index.
+    pub fn explicit_definition(&self) -> Option<Expr> {
+        Some(self.expansion.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner).tree().clone())
+    }
+
     /// The name of order `k`, with the indices of the series.
     pub fn symbol(&self, k: usize) -> Expr {
         symbol(&self.lhs, k)

@@ -23,4 +23,6 @@ mod properties;
 
 mod random;
 
+mod saving;
+
 mod scripts;

@@ -18,6 +18,8 @@ mod components;
 
 mod expressions;
 
+mod files;
+
 mod scalars;
 
 mod scripting;
@@ -37,6 +39,7 @@ pub(super) fn register(r: &mut prelude::Registry) {
     scalars::register(r);
 
     verify::register(r);
+    files::register(r);
 
     scripting::register(r);
 }
