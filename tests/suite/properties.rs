@@ -2,12 +2,13 @@
 //!
 //! `SEEDS=100..5000` tries other seeds than the usual few.
 
-use crate::random::{Generator, WORLDS, World};
+use crate::random::{Generator, WORLDS, World, written};
 use crate::support::{expect_none, selected};
 use pertgr::Session;
 use std::ops::Range;
 
-const PRELUDE: &str = r#"fn same(a, b) { if !verify($@(a) = @(b)$) { throw `the value changed to ${b}`; } }"#;
+const PRELUDE: &str = r#"fn same(a, b) { if !verify($@(a) = @(b)$) { throw `the value changed to ${b}`; } }
+    fn keeps(e, normal, result) { same(e, result); same(normal, result.simplify()); same(e, ex(result.input_form())); }"#;
 
 /// What must hold of `e`, of its normal form `normal`, and of `twin`, which is `e` written in another way.
 const PROPERTIES: &[&str] = &[
@@ -19,6 +20,18 @@ const PROPERTIES: &[&str] = &[
     "assert_eq(e, twin)",
     "assert_eq(ex(e.input_form()).input_form(), e.input_form())",
     "same(e, ex(e.input_form()))",
+    "keeps(e, normal, e.distribute())",
+    "keeps(e, normal, e.product_rule())",
+    "keeps(e, normal, e.unwrap())",
+    "keeps(e, normal, e.eliminate_metric())",
+    "keeps(e, normal, e.eliminate_kronecker())",
+    "keeps(e, normal, e.canonicalise())",
+    "keeps(e, normal, e.collect_terms())",
+    "keeps(e, normal, e.distribute().product_rule().distribute().unwrap().eliminate_metric().canonicalise().collect_terms())",
+    "keeps(e, normal, e.keep_weight($pert=1$) + e.drop_weight($pert=1$))",
+    "same(e.keep_weight($pert=2$), normal.keep_weight($pert=2$))",
+    r#"save([e, normal], "e.pertgr"); let back = load("e.pertgr");
+       assert_eq(back[0].input_form(), e.input_form()); assert_eq(back[1].input_form(), normal.input_form())"#,
 ];
 
 fn seeds(usual: u64) -> Range<u64> {
@@ -37,7 +50,8 @@ struct Tally {
 impl Tally {
     /// Runs each property after `setup`. A random input may divide by zero, or be beyond `verify`.
     fn run(&mut self, name: &str, declarations: &str, setup: &str, properties: &[&str]) {
-        let mut session = Session::new();
+        let (mut session, scratch) = (Session::new(), tempfile::tempdir().unwrap());
+        session.package().allow_files(scratch.path());
         session.run("world.rhai", &format!("{PRELUDE}\ndeclare(`{declarations}`);")).unwrap();
         for (step, code) in [setup].iter().chain(properties).enumerate() {
             let Err(error) = session.run("property.rhai", code) else {
@@ -90,10 +104,7 @@ fn in_every_world(usual: u64, mut test: impl FnMut(&mut Tally, &str, &World, u64
 #[test]
 fn algorithms_keep_the_value_of_short_expressions() {
     in_every_world(8, |tally, name, world, seed| {
-        let setup = twins(world, seed, |generator| {
-            let free = generator.free_indices();
-            generator.sum(&free, 1 + usize::from(seed / 100 % 4 == 3))
-        });
+        let setup = twins(world, seed, |generator| generator.expression(1 + usize::from(seed / 100 % 4 == 3)));
         tally.run(name, &world.declarations(), &setup, PROPERTIES);
     });
 }
@@ -108,5 +119,53 @@ fn algorithms_keep_the_value_of_long_sums() {
             format!("({}) ({})", bracket(&free), bracket(&[]))
         });
         tally.run(name, &world.declarations(), &format!("{setup} e = normal;"), PROPERTIES);
+    });
+}
+
+/// Rules that hold, because the tensors on their left are declared to be equal to what is on their right.
+const RULES: &str = r"{f -> y + K s, u_{a} -> y w_{a}, S_{a b} -> w_{a} w_{b} + s T_{a b} + s T_{b a},
+    F_{a b} w^{b} -> F_{a c} w^{c}, H_{a b c} -> -H_{b a c}, Y_{a b c} w^{c} y -> y w^{d} Y_{b d a}, y**2 -> y y,
+    W_{a b c d} -> -W_{a c d b} - W_{a d b c}, \exp(Q??) -> \exp(Q??/2)**2, \partial_{a}{s} -> \partial_{a}{s + K}}";
+const VALUES: &str = r"$f::Equals(y + K s). u_{a}::Equals(y w_{a}).
+    S_{a b}::Equals(w_{a} w_{b} + s T_{a b} + s T_{b a}).$";
+
+#[test]
+fn true_rules_keep_the_value() {
+    in_every_world(6, |tally, name, world, seed| {
+        if !matches!(world.name, "components" | "two_sets") {
+            let e = Generator::new(world, seed, 0).expression(1);
+            let setup = format!(
+                "let e = ${e}$; let rules = ${RULES}$; let results = [e, e.distribute(), e.simplify()].map(|x| x.substitute(rules));
+                {VALUES};"
+            );
+            tally.run(name, &world.declarations(), &setup, &["for x in results { same(e, x); }"]);
+        }
+    });
+}
+
+#[test]
+fn random_definitions_verify() {
+    in_every_world(4, |tally, name, world, seed| {
+        let mut generator = Generator::new(world, seed, 0);
+        let free = generator.free_indices();
+        let definition = format!("X{} = {}", written(&free), generator.sum(&free, 1));
+        let mut parts = vec!["$f$", "$y$", "$S_{a b}$", "$u^{a}$"];
+        match world.name {
+            "full_metric" => {
+                parts.extend(["$T_{a}^{b}$", "$Y_{a b c}$", "$H^{a b c}$", "$L_{a b c}$", "$W_{a b c d}$"])
+            }
+            "no_metric" | "two_sets" => parts.truncate(2),
+            "constrained" => parts.truncate(3),
+            _ => {}
+        }
+        let metric = r#"let low = perturb($g_{a b} = \eta_{a b} + s \eta_{a b} + w_{a} w_{b}$, [], "pert", 2);
+            parts += [low, perturb($g^{a b} = \eta^{a b} - \eta^{a c} (g_{c d} - \eta_{c d}) g^{d b}$, [low], "pert", 2)];"#;
+        let setup = format!(
+            r#"let parts = [{}].map(|x| perturb(x, [], "pert", 2)); {}
+            let series = perturb(${definition}$, parts, "pert", 2); series.orders();"#,
+            parts.join(", "),
+            if world.name == "full_metric" { metric } else { "" }
+        );
+        tally.run(name, &world.declarations(), &setup, &["assert(verify(series))"]);
     });
 }

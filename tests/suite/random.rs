@@ -156,6 +156,11 @@ impl<'a> Generator<'a> {
             .collect()
     }
 
+    pub fn expression(&mut self, depth: usize) -> String {
+        let free = self.free_indices();
+        self.sum(&free, depth)
+    }
+
     pub fn sum(&mut self, free: &[Index], depth: usize) -> String {
         let mut terms: Vec<String> = (0..self.shape.usize(1..=2 + depth / 2)).map(|_| self.term(free, depth)).collect();
         self.style.shuffle(&mut terms);
