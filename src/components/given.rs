@@ -152,22 +152,45 @@ impl Evaluator {
                     }
                     continue;
                 }
-                for (source, odd) in
-                    generators.iter().filter(|_| !declared.pinned || heights.is_sorted_by(|a, b| a == b))
-                {
-                    let (heights, key) = source.iter().map(|&slot| (heights[slot], key[slot])).unzip();
-                    pending.push((heights, key, if *odd { value.negated() } else { value.clone() }));
+                form.insert(key.clone(), value.clone());
+                for (source, odd) in &generators {
+                    let (image, key): (Vec<Height>, Key) = source.iter().map(|&own| (heights[own], key[own])).unzip();
+                    let value = if *odd { value.negated() } else { value.clone() };
+                    if image == heights || !declared.pinned {
+                        pending.push(match self.moved_alone(&key, &value, &image, &heights)? {
+                            Some(value) => (heights.clone(), key, value),
+                            None => (image, key, value),
+                        });
+                    }
                 }
-                form.insert(key, value);
             }
         }
         Ok(forms.into_iter().map(|(heights, entries)| (heights, self.arithmetic.grid(entries))).collect())
     }
 
+    /// A component at other heights, if the metric mixes it with no other component.
+    fn moved_alone(&mut self, key: &Key, value: &Value, from: &[Height], to: &[Height]) -> Result<Option<Value>> {
+        let mut value = value.clone();
+        for slot in (0..key.len()).filter(|&slot| from[slot] != to[slot]) {
+            let unit = self.arithmetic.grid([(smallvec![key[slot]], value)]);
+            let moved = self.mover_at(key[slot]).and_then(|mover| self.move_slot(&unit, 0, to[slot], &mover));
+            value = match moved.as_ref().map(Grid::entries) {
+                Ok([]) => Value::ZERO,
+                Ok([(own, moved)]) if own[0] == key[slot] => moved.clone(),
+                Err(error) if error.stage != Stage::Algebra => return Err(error.clone()),
+                _ => return Ok(None),
+            };
+        }
+        Ok(Some(value))
+    }
+
     fn contradiction(&self, name: &Name, heights: &[Height], key: &Key) -> Error {
         let component = self.spelt(name, heights, key);
         Error::algebra(format!("the components of `{name}` contradict each other: `{component}` would have two values"))
-            .with_hint("a component also fixes those that follow from it by symmetry, or by moving an index")
+            .with_hint(
+                "a component also fixes those that follow by symmetry or by moving an index; where the metric is not \
+             diagonal, give a symmetric tensor with its indices all down or all up",
+            )
     }
 
     /// The components that one entry gives, zeros included. Its abstract indices run over their values.
