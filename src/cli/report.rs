@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 const STYLE: &str = include_str!("report.css");
 /// Letters in a row of an equation.
-const WIDTH: usize = 72;
+const WIDTH: usize = 76;
 /// The rows of an equation that are open at first.
 const OPEN_ROWS: usize = 24;
 /// The rows of an equation that are typeset. A browser would take minutes over more, so the rest is plain text.
@@ -115,8 +115,25 @@ impl Report {
     }
 
     fn mathml(&self, latex: &str) -> Option<String> {
-        self.converter.convert_with_local_state(latex, MathDisplay::Inline).ok().map(|result| result.mathml)
+        self.converter.convert_with_local_state(&with_tight_brackets(latex), MathDisplay::Inline).ok().map(|result| result.mathml)
     }
+}
+
+/// Browsers set a bracket that can stretch as wide as its largest form, so only those around a fraction stay so.
+fn with_tight_brackets(latex: &str) -> String {
+    let (mut text, mut open) = (String::new(), Vec::new());
+    for piece in latex.split_inclusive(['(', ')']) {
+        text.push_str(piece);
+        if piece.ends_with(r"\left(") {
+            open.push(text.len() - r"\left(".len());
+        } else if piece.ends_with(r"\right)")
+            && let Some(start) = open.pop().filter(|&start| !text[start..].contains(r"\frac"))
+        {
+            text.replace_range(text.len() - r"\right)".len().., ")");
+            text.replace_range(start..start + r"\left".len(), "");
+        }
+    }
+    text
 }
 
 fn escaped(text: &str) -> String {
