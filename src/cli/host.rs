@@ -2,7 +2,7 @@
 
 use super::arguments::Options;
 use super::format::{self, Format};
-use super::progress::Progress;
+use super::progress::{self, Progress};
 use super::report::Report;
 use super::{Status, memory, terminal};
 use crate::script::{Diagnostic, Output, Package, Session};
@@ -98,6 +98,7 @@ impl Host {
         if printer.is_unread() {
             Status::Success.exit()
         }
+        progress::erase();
         terminal::complain(&error);
         printer.format.note(&error);
         printer.report.iter_mut().for_each(|report| report.add_error(&error));

@@ -1,6 +1,6 @@
 //! Ctrl-C.
 
-use super::{Status, terminal};
+use super::{Status, progress, terminal};
 use crate::script::Monitor;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
@@ -18,8 +18,8 @@ pub(super) fn ends_the_run(monitor: Monitor) {
     handle(move || {
         monitor.cancel();
         std::thread::sleep(GRACE);
-        terminal::tell("\nerror: interrupted");
-        Status::Interrupted.exit()
+        progress::erase();
+        terminal::fail(Status::Interrupted, "interrupted".into(), None)
     });
 }
 

@@ -4,7 +4,7 @@
 //! among them: past the budget it stops the running statement, and where the system's own limit is near it ends the
 //! process with a message.
 
-use super::Status;
+use super::{Status, terminal};
 use crate::control::DEFAULT_MEMORY;
 use crate::script::{Monitor, Package};
 use mimalloc::MiMalloc;
@@ -13,16 +13,17 @@ use std::cell::Cell;
 use std::io::Write;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
 /// A thread reports to the shared count in steps of this many bytes.
 const STEP: isize = 256 << 10;
 /// Address space for the program, the script's stack and the allocator's own reserve.
 const FIXED_SPACE: usize = 160 << 20;
 /// Address space for the stack and the partly filled pages of one worker.
-const SPACE_PER_THREAD: usize = 40 << 20;
+const SPACE_PER_THREAD: usize = 16 << 20;
 const LEAST_BUDGET: usize = 16 << 20;
 
+static PREPARED: AtomicBool = AtomicBool::new(false);
 static IN_USE: AtomicIsize = AtomicIsize::new(0);
 static LIMITS: OnceLock<Limits> = OnceLock::new();
 
@@ -72,6 +73,9 @@ unsafe impl GlobalAlloc for Allocator {
 
 #[inline]
 fn count(bytes: isize) {
+    if !PREPARED.load(Relaxed) {
+        prepare();
+    }
     let unreported = UNREPORTED.get().saturating_add(bytes);
     if unreported.unsigned_abs() < STEP as usize { UNREPORTED.set(unreported) } else { report(unreported) }
 }
@@ -99,9 +103,11 @@ fn out_of_memory() -> ! {
     Status::Failure.exit()
 }
 
-/// Must come before the first allocation. mimalloc reserves address space by the gigabyte, which under `ulimit -v`
-/// would leave none for stacks.
-pub(super) fn prepare() {
+/// Makes the allocators modest under `ulimit -v`. mimalloc would reserve address space by the gigabyte and glibc 64 MB
+/// for each thread, which leaves none for stacks. Rust allocates before `main`, so the first allocation calls this.
+#[cold]
+fn prepare() {
+    PREPARED.store(true, Relaxed);
     /// `mi_option_arena_reserve`, in kilobytes.
     const ARENA_RESERVE: std::ffi::c_int = 23;
     unsafe extern "C" {
@@ -109,7 +115,19 @@ pub(super) fn prepare() {
     }
     if address_space().is_some() {
         // SAFETY: no other thread exists yet.
-        unsafe { mi_option_set(ARENA_RESERVE, 32 << 10) }
+        unsafe {
+            mi_option_set(ARENA_RESERVE, 64 << 10);
+            #[cfg(all(target_os = "linux", target_env = "gnu"))]
+            libc::mallopt(libc::M_ARENA_MAX, 1);
+        }
+    }
+}
+
+/// Refuses to start without room for the program and its stack.
+pub(super) fn expect_room() {
+    if address_space().is_some_and(|space| space < FIXED_SPACE) {
+        let message = format!("the limit on memory is below the {} MB of address space needed", FIXED_SPACE >> 20);
+        terminal::fail(Status::Failure, message, Some("raise it with `ulimit -v`".into()));
     }
 }
 
@@ -124,7 +142,7 @@ pub(super) fn limit(package: &Package, asked: Option<usize>, threads: usize) {
     let space = address_space().map(|space| space.saturating_sub(FIXED_SPACE + threads * SPACE_PER_THREAD));
     let resident = [physical_memory(), cgroup_limit(Path::new("/"))].into_iter().flatten().min().unwrap_or(usize::MAX);
     // The rest is for blocks that are free but not yet given back, and for a table that doubles at the last moment.
-    let fitting = (space.unwrap_or(usize::MAX).min(resident) / 2).clamp(LEAST_BUDGET, DEFAULT_MEMORY);
+    let fitting = (space.unwrap_or(usize::MAX) / 2).min(resident / 5 * 2).clamp(LEAST_BUDGET, DEFAULT_MEMORY);
     let budget = asked.unwrap_or(fitting);
     package.set_memory_budget(budget);
     let fatal = (resident / 10 * 8).max(budget.saturating_add(budget / 4));

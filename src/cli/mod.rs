@@ -14,6 +14,7 @@ mod terminal;
 
 pub use memory::Allocator;
 
+use crate::script::Session;
 use arguments::Command;
 
 /// How the command ends. The numbers are its exit statuses.
@@ -34,14 +35,15 @@ impl Status {
 
 /// Runs the command line of this process.
 pub fn main() -> ! {
-    memory::prepare();
     let (command, options) = arguments::parse();
     // Each stream decides for itself whether to paint.
     colored::control::set_override(true);
-    match command {
+    memory::expect_room();
+    // One stack serves every statement: later there may be no address space left for another.
+    stacker::grow(Session::STACK + (1 << 20), || match command {
         Command::Repl { .. } => repl::run(&options),
         Command::Run { file, .. } => runner::run(&file, &options),
         Command::Eval { code, .. } => runner::eval(&code, &options),
         Command::Scripts { name } => runner::scripts(name.as_deref()),
-    }
+    })
 }

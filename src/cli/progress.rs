@@ -2,7 +2,7 @@
 
 use super::terminal;
 use crate::script::Monitor;
-use indicatif::{ProgressBar, ProgressStyle};
+use console::Term;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -21,7 +21,7 @@ pub(super) struct Progress {
 struct Work {
     started: Instant,
     terms_before: u64,
-    bar: Option<ProgressBar>,
+    drawn: bool,
 }
 
 impl Progress {
@@ -41,17 +41,21 @@ impl Progress {
     }
 
     pub fn start(&self) {
-        *self.work() = Some(Work { started: Instant::now(), terms_before: self.monitor.terms_made(), bar: None });
+        *self.work() = Some(Work { started: Instant::now(), terms_before: self.monitor.terms_made(), drawn: false });
     }
 
     pub fn stop(&self) {
-        self.work().take().and_then(|work| work.bar).inspect(|bar| bar.finish_and_clear());
+        if self.work().take().is_some_and(|work| work.drawn) {
+            erase();
+        }
     }
 
     /// Runs `write` with the bar off the screen.
     pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
         let mut work = self.work();
-        work.as_mut().and_then(|work| work.bar.take()).inspect(|bar| bar.finish_and_clear());
+        if work.as_mut().is_some_and(|work| std::mem::take(&mut work.drawn)) {
+            erase();
+        }
         write()
     }
 
@@ -71,7 +75,17 @@ impl Progress {
         if let terms @ 1.. = self.monitor.terms_made() - work.terms_before {
             message += &format!("  {} terms", terminal::count(terms));
         }
-        let style = || ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
-        work.bar.get_or_insert_with(|| ProgressBar::new_spinner().with_style(style())).set_message(message);
+        // The terminal echoes `^C` after the bar, and that must not start another line.
+        let screen = Term::stderr();
+        let room = usize::from(screen.size().1).saturating_sub(4);
+        erase();
+        work.drawn = screen.write_str(&console::truncate_str(&message, room, "")).is_ok();
+    }
+}
+
+/// Clears the line of the cursor, with the bar or a `^C` on it.
+pub(super) fn erase() {
+    if terminal::is_screen(&io::stderr()) {
+        let _ = Term::stderr().clear_line();
     }
 }

@@ -115,7 +115,10 @@ impl Report {
     }
 
     fn mathml(&self, latex: &str) -> Option<String> {
-        self.converter.convert_with_local_state(&with_tight_brackets(latex), MathDisplay::Inline).ok().map(|result| result.mathml)
+        self.converter
+            .convert_with_local_state(&with_tight_brackets(latex), MathDisplay::Inline)
+            .ok()
+            .map(|result| result.mathml)
     }
 }
 

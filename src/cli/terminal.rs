@@ -35,5 +35,5 @@ pub(super) fn fail(status: Status, message: String, hint: Option<String>) -> ! {
 
 /// `1234567` as `1,234,567`.
 pub(super) fn count(n: u64) -> String {
-    indicatif::HumanCount(n).to_string()
+    if n < 1000 { n.to_string() } else { format!("{},{:03}", count(n / 1000), n % 1000) }
 }

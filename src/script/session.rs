@@ -10,8 +10,6 @@ use rhai::{AST, Dynamic, Engine, EvalAltResult, Map, Position, Scope, Stmt};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Scripts run on a stack of this size, whatever the thread's own.
-const STACK: usize = 64 << 20;
 /// A script is stopped with this much stack left, which is enough for the algebra on the deepest tree.
 const STACK_RESERVE: usize = 16 << 20;
 const MAX_CALL_DEPTH: usize = 2000;
@@ -48,6 +46,9 @@ impl Default for Session {
 }
 
 impl Session {
+    /// Scripts run on a stack of at least this size, whatever the thread's own.
+    pub(crate) const STACK: usize = 64 << 20;
+
     /// A session on a new [`Package`]. Its output is dropped until [`Package::on_output`] is called.
     pub fn new() -> Self {
         Self::with_package(Package::new())
@@ -207,11 +208,13 @@ impl Session {
 
     /// Runs `work` on a large stack, turns a panic into an error, and ends a cancellation that stopped it.
     fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
-        let result = catch_unwind(AssertUnwindSafe(|| stacker::grow(STACK, work))).unwrap_or_else(|panic| {
-            let words = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            let hint = "this is a bug in pertgr; please report it with the script".into();
-            Err(Diagnostic::new(format!("internal error: {}", words.unwrap_or("unknown")), Some(hint)))
-        });
+        let result = catch_unwind(AssertUnwindSafe(|| stacker::maybe_grow(Self::STACK, Self::STACK, work)))
+            .unwrap_or_else(|panic| {
+                let words =
+                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                let hint = "this is a bug in pertgr; please report it with the script".into();
+                Err(Diagnostic::new(format!("internal error: {}", words.unwrap_or("unknown")), Some(hint)))
+            });
         if result.is_err() {
             self.package.monitor().resume();
         }

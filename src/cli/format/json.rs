@@ -16,7 +16,8 @@ pub(super) struct Json {
 
 impl Format for Json {
     fn write(&mut self, output: &Output, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{}", if std::mem::replace(&mut self.started, true) { "," } else { OPENING })?;
+        // The comma comes first so that each item ends its line, which a progress bar would otherwise overwrite.
+        if std::mem::replace(&mut self.started, true) { write!(out, ",") } else { writeln!(out, "{OPENING}") }?;
         match output {
             Output::Heading(text) => write!(out, "{}", json!({"type": "heading", "text": text})),
             Output::Figure { title, svg } => write!(out, "{}", json!({"type": "figure", "title": title, "svg": svg})),
@@ -33,7 +34,8 @@ impl Format for Json {
                 write!(out, "]}}")
             }
             Output::Warning(_) => Ok(()),
-        }
+        }?;
+        writeln!(out)
     }
 
     fn note(&mut self, error: &Diagnostic) {
@@ -46,7 +48,7 @@ impl Format for Json {
 
     fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let errors = Value::from(std::mem::take(&mut self.errors));
-        writeln!(out, "{}\n], \"errors\": {errors}}}", if self.started { "" } else { OPENING })
+        writeln!(out, "{}], \"errors\": {errors}}}", if self.started { "" } else { OPENING })
     }
 }
 

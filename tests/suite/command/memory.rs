@@ -35,8 +35,9 @@ fn the_budget_fits_a_limit_on_address_space() {
         Scratch::new().shell(&format!(r#"ulimit -v {} && exec "$0" eval "$1""#, megabytes << 10), code)
     };
     // Just above a gigabyte, the allocator's usual reserve would succeed and leave nothing.
-    for megabytes in [300, 1100] {
+    for megabytes in [200, 300, 1100] {
         assert_eq!(under(megabytes, "import \"gr\" as gr; gr::flat(6).ricci.ord[6].rhs.len()").quiet(), "780\n");
     }
+    under(100, "1").expect(1, "address space needed");
     GREEDY.into_iter().for_each(|code| under(300, code).expect(1, "memory budget"));
 }
