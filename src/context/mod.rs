@@ -6,11 +6,12 @@ mod declare;
 mod dummies;
 mod heights;
 mod property;
+mod query;
 mod symmetry;
 
 pub(crate) use dummies::Names;
 pub(crate) use property::{Declaration, Position, Property};
-pub(crate) use symmetry::{Cell, Symmetry, is_odd};
+pub(crate) use symmetry::{Cell, Symmetry, is_odd, permutation};
 
 use crate::expr::{Expr, Height, Index, Name, Node};
 use hashbrown::HashMap;

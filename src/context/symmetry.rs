@@ -21,6 +21,17 @@ pub(crate) fn is_odd<T: Ord>(values: &[T]) -> bool {
     values.iter().enumerate().map(|(i, a)| values[..i].iter().filter(|b| *b > a).count()).sum::<usize>() % 2 == 1
 }
 
+/// The order of `0..len` that has this number, counting lexicographically from 0.
+pub(crate) fn permutation(len: usize, number: usize) -> Vec<usize> {
+    // The digits of `number` in the factorial base pick the places one by one.
+    let (mut unused, mut block): (Vec<usize>, usize) = ((0..len).collect(), (1..=len).product());
+    let pick = |left: usize| {
+        block /= left;
+        unused.remove(number / block % left)
+    };
+    (1..=len).rev().map(pick).collect()
+}
+
 impl Symmetry {
     pub fn total(rank: usize, antisymmetric: bool) -> Self {
         let cell = Cell { slots: (0..rank).collect(), antisymmetric, class: 0 };

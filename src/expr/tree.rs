@@ -191,6 +191,11 @@ impl Expr {
         matches!(self.node(), Node::Equation(..) | Node::Rule(..) | Node::List(_))
     }
 
+    /// Whether this is a power or a function, whose dummies are private.
+    pub fn is_scope(&self) -> bool {
+        matches!(self.node(), Node::Function { .. } | Node::Power { .. })
+    }
+
     pub fn is_zero(&self) -> bool {
         self.as_number().is_some_and(Rational::is_zero)
     }

@@ -16,7 +16,7 @@ mod writer;
 pub(crate) use json::write_json;
 pub(crate) use lines::write_lines;
 pub(crate) use names::{command, commands};
-pub(crate) use properties::{properties, write_declaration};
+pub(crate) use properties::{properties, write_declaration, write_property};
 pub(crate) use syntax::is_name;
 pub(crate) use writer::{Style, write};
 

@@ -377,7 +377,7 @@ fn joined<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
-fn write_property(property: &Property, context: &Context) -> String {
+pub(crate) fn write_property(property: &Property, context: &Context) -> String {
     let input = |e: &Expr| write(e, context, Style::Input);
     let label = |name: &Name| {
         let word = is_name(name) && name.bytes().all(|byte| byte.is_ascii_alphanumeric());

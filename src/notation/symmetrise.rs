@@ -4,7 +4,7 @@
 //! holds the whole bracket is then written out once for each way to fill the blanks.
 
 use super::syntax::Span;
-use crate::context::is_odd;
+use crate::context::{is_odd, permutation};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Height, Index, Name, Rational};
 
@@ -141,13 +141,7 @@ impl Bracket {
     /// The mean of a term over all `count` orders of the indices.
     fn average(&self, term: &Expr, count: usize) -> Expr {
         Expr::sum((0..count).map(|number| {
-            // The digits of `number` in the factorial base pick the indices one by one.
-            let mut unused: Vec<usize> = (0..self.slots.len()).collect();
-            let (mut order, mut block) = (Vec::new(), count);
-            for left in (1..=self.slots.len()).rev() {
-                block /= left;
-                order.push(unused.remove(number / block % left));
-            }
+            let order = permutation(self.slots.len(), number);
             let sign = if self.antisymmetric && is_odd(&order) { -1 } else { 1 };
             let mut fill = |index: &Index| self.slot(index).map_or(index, |slot| &self.slots[order[slot]].1).clone();
             term.map_indices(&mut fill).scaled(&Rational::new(sign, count as i64))

@@ -13,6 +13,10 @@ mod prelude {
 
 mod algorithms;
 mod arithmetic;
+mod arranging;
+mod equations;
+mod parts;
+mod properties;
 
 mod components;
 
@@ -33,6 +37,10 @@ pub(super) fn register(r: &mut prelude::Registry) {
 
     arithmetic::register(r);
     algorithms::register(r);
+    equations::register(r);
+    arranging::register(r);
+    parts::register(r);
+    properties::register(r);
     series::register(r);
 
     components::register(r);
