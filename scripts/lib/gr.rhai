@@ -84,6 +84,15 @@ private fn with_defaults(given) {
 }
 
 private fn declare_indices(dimension) {
+    // The formulas here sum over these, which would pick one component if they named a coordinate.
+    for name in [$\mu$, $\nu$, $\rho$, $\sigma$, $\alpha$, $\beta$] {
+        if $\partial_{@(name)}{@(name)}$.simplify().input_form() == "1" {
+            throw #{
+                message: `${name} is a coordinate, but the gr module needs it as an index`,
+                hint: "give the coordinate another name, or declare it after this call",
+            };
+        }
+    }
     let names = `{\mu, \nu, \rho, \sigma, \alpha, \beta, \gamma, \lambda, \tau, \kappa, \zeta, \iota, \xi, \chi, \psi,
         \omega, \pi, \delta, \epsilon, \upsilon}`;
     declare(`${names}::Indices(position=fixed). ${names}::Integer(0..${simplify(dimension - 1)}).`);

@@ -102,8 +102,8 @@ impl Spacetime {
                 return Err(Error::algebra("the coordinates must be distinct symbols").blaming(coordinate));
             };
             if !context.is_coordinate(name) && context.set_id(name) != UNDECLARED {
-                return Err(Error::declaration(format!("`{name}` is an index, so it cannot be a coordinate as well"))
-                    .with_hint(r"give the coordinate another name, such as `\varrho` or `T`"));
+                return Err(Error::declaration(format!("`{name}` is an index, and not a coordinate"))
+                    .with_hint(format!("give the coordinate another name, or declare `{name}::Coordinate` first")));
             }
             names.push(name.clone());
         }
