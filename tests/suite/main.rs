@@ -6,6 +6,8 @@ mod verify;
 
 mod cases;
 
+mod components;
+
 #[cfg(all(feature = "cli", unix))]
 mod command;
 
