@@ -39,11 +39,18 @@ pub(super) fn unbroken(text: &str) -> String {
 
 /// An expression as lines of at most `width` columns, or letters for LaTeX, unless one factor is wider.
 ///
-/// Lines have no indentation. Each LaTeX line is a row for `align`, without `&` or `\\`.
-pub(crate) fn write_lines(e: &Expr, context: &Context, style: Style, width: usize) -> Vec<String> {
+/// Lines have no indentation. Each LaTeX line is a row for `align`, without `&` or `\\`. Once `abandoned` holds,
+/// the lines are incomplete and must not be shown.
+pub(crate) fn write_lines(
+    e: &Expr,
+    context: &Context,
+    style: Style,
+    width: usize,
+    abandoned: &dyn Fn() -> bool,
+) -> Vec<String> {
     let width = width.clamp(1, 1 << 30);
     let mut page = Page { style, width, lines: Vec::new(), used: 0 };
-    page.fill(&Writer { context, style, width }.statement(e), Break::Item, &BREAKS);
+    page.fill(&Writer { context, style, width, abandoned }.statement(e), Break::Item, &BREAKS);
     page.lines
 }
 

@@ -21,7 +21,7 @@ pub(crate) enum Style {
 
 /// An expression on one line.
 pub(crate) fn write(e: &Expr, context: &Context, style: Style) -> String {
-    unbroken(&Writer { context, style, width: usize::MAX }.statement(e))
+    unbroken(&Writer { context, style, width: usize::MAX, abandoned: &|| false }.statement(e))
 }
 
 /// Writes text with a `Break` wherever a line may end.
@@ -30,6 +30,8 @@ pub(super) struct Writer<'c> {
     pub style: Style,
     /// LaTeX cannot break inside a fraction or between `\left` and `\right`, so those are kept below this width.
     pub width: usize,
+    /// Whether nobody will look at the text, so that sums can be left unfinished.
+    pub abandoned: &'c dyn Fn() -> bool,
 }
 
 /// A base and a positive numerical exponent, in a denominator.
@@ -82,7 +84,7 @@ impl Writer<'_> {
 
     fn sum(&self, e: &Expr, between: Break) -> String {
         let mut text = String::from(if e.is_zero() { "0" } else { "" });
-        for (i, term) in e.terms().iter().enumerate() {
+        for (i, term) in e.terms().iter().enumerate().take_while(|_| !(self.abandoned)()) {
             let (coefficient, factors) = term.split_coefficient();
             if i > 0 {
                 text.push(between.into());

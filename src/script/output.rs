@@ -66,7 +66,7 @@ impl Formula {
     }
 
     pub(crate) fn lines(&self, style: Style, width: usize) -> Vec<String> {
-        notation::write_lines(&self.tree, &self.context, style, width)
+        notation::write_lines(&self.tree, &self.context, style, width, &|| false)
     }
 }
 

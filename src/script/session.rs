@@ -133,8 +133,7 @@ impl Session {
         self.scope.set_or_push(LAST, value.clone());
         let state = &self.package.state;
         self.guarded(|| {
-            Show { state, limit }.outputs(&value)?.into_iter().try_for_each(|output| state.emit(output))?;
-            Ok(state.control.check()?)
+            Ok(Show { state, limit }.outputs(&value)?.into_iter().try_for_each(|output| state.emit(output))?)
         })
     }
 

@@ -12,6 +12,9 @@ use crate::normal::Algebra;
 use crate::notation::{self, Reading};
 use rhai::{Array, Dynamic, Map};
 
+/// At a prompt, a map with more fields than this shows one a line.
+const SHORT_MAP: usize = 3;
+
 pub(super) fn formula(algebra: &mut Algebra, e: &Expr) -> Result<Formula> {
     Ok(Formula { tree: algebra.tree(e)?, context: algebra.context().clone() })
 }
@@ -49,6 +52,9 @@ pub(super) struct Show<'a> {
 
 impl Show<'_> {
     pub fn outputs(&self, value: &Dynamic) -> Result<Vec<Output>> {
+        if let Some(map) = value.read_lock::<Map>().filter(|map| self.limit < usize::MAX && map.len() > SHORT_MAP) {
+            return self.table(&map);
+        }
         let formulas = match (value.read_lock::<Value>(), self.kind(value)) {
             (Some(value), _) => vec![value.expr()],
             (_, Some(kind)) => self.state.timed("print", |_| 0, |algebra| (kind.formulas)(value, algebra))?,
@@ -64,6 +70,16 @@ impl Show<'_> {
             outputs.push(Output::Text(self.line(value)?));
         }
         Ok(outputs)
+    }
+
+    /// A map with one field a line.
+    fn table(&self, map: &Map) -> Result<Vec<Output>> {
+        let row = |(key, item): (&rhai::Identifier, &Dynamic)| {
+            let mut pieces = vec![Piece::Words(format!(".{key}: "))];
+            self.append(item, 1, &mut pieces).map(|()| Output::Text(pieces))
+        };
+        let rest = (map.len() > self.limit).then(|| Ok(Output::words(format!("... ({} fields)", map.len()))));
+        map.iter().take(self.limit).map(row).chain(rest).collect()
     }
 
     /// A value as one line of text.

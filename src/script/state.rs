@@ -88,10 +88,11 @@ impl State {
         lock(&self.sink).is_some()
     }
 
-    /// Hands output to the host. If the host cannot take it, the script stops.
+    /// Hands output to the host. If the host cannot take it, or is cancelled over it, the script stops.
     pub fn emit(&self, output: Output) -> Result<()> {
         let sent = lock(&self.sink).as_mut().map_or(Ok(()), |sink| sink(output));
-        sent.map_err(|error| Error::new(Stage::Cancelled, format!("the output cannot be written: {error}")))
+        sent.map_err(|error| Error::new(Stage::Cancelled, format!("the output cannot be written: {error}")))?;
+        self.control.check()
     }
 
     pub fn path(&self, path: &str) -> Result<PathBuf> {

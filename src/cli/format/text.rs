@@ -2,7 +2,7 @@
 
 use super::Format;
 use crate::cli::terminal;
-use crate::notation::Style;
+use crate::notation::{self, Style};
 use crate::script::{Monitor, Output, Piece};
 use colored::Colorize;
 use std::io::{self, IsTerminal, Write};
@@ -23,7 +23,7 @@ impl Text {
     }
 
     /// The lines of some text for a terminal. Formulas break between terms, and words are left to the terminal.
-    fn lines(pieces: &[Piece]) -> Vec<String> {
+    fn lines(&self, pieces: &[Piece]) -> Vec<String> {
         let width = terminal::width().saturating_sub(INDENT.len()).max(16);
         let mut lines = vec![String::new()];
         for piece in pieces {
@@ -31,7 +31,9 @@ impl Text {
             match piece {
                 Piece::Words(words) => lines.push(last + words.as_str()),
                 Piece::Formula(formula) => {
-                    let mut own = formula.lines(Style::Unicode, width).into_iter().peekable();
+                    let cancelled = || self.monitor.is_cancelled();
+                    let own = notation::write_lines(&formula.tree, &formula.context, Style::Unicode, width, &cancelled);
+                    let mut own = own.into_iter().peekable();
                     let used = console::measure_text_width(last.rsplit('\n').next().unwrap_or_default());
                     let fits = |first: &String| used + console::measure_text_width(first) <= width + INDENT.len();
                     last.extend(own.next_if(|first| used == 0 || fits(first)));
@@ -51,8 +53,8 @@ impl Format for Text {
         }
         let lines = match output {
             Output::Heading(text) if self.colour => vec![text.bold().underline().to_string()],
-            Output::Formula(formula) if self.on_terminal => Self::lines(&[Piece::Formula(formula.clone())]),
-            Output::Text(pieces) if self.on_terminal => Self::lines(pieces),
+            Output::Formula(formula) if self.on_terminal => self.lines(&[Piece::Formula(formula.clone())]),
+            Output::Text(pieces) if self.on_terminal => self.lines(pieces),
             _ => return writeln!(out, "{output}"),
         };
         // A terminal can take minutes over a large result, so Ctrl-C must get through.

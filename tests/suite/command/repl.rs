@@ -51,6 +51,12 @@ fn help_takes_a_bare_name() {
 }
 
 #[test]
+fn a_long_map_shows_one_field_a_line() {
+    let output = session("#{ a: 1, b: $x$, c: \"y\", d: [] }\n#{ a: 1 }").quiet();
+    assert_eq!(output, ".a: 1\n.b: x\n.c: \"y\"\n.d: []\n#{a: 1}\n");
+}
+
+#[test]
 fn a_huge_result_shows_its_first_terms_and_a_count() {
     let output = session("$(a + b + c + d)**20$.simplify()\n_.len()").quiet();
     assert!(output.len() < 3000 && output.contains("of 1771 terms") && output.ends_with("\n1771\n"), "{output}");
