@@ -16,8 +16,8 @@ $i::ImaginaryI. {\omega, c, p, m, \Phi}::Constant. x::Coordinate.
 let minkowski = gr::spacetime($t, x, y, z$, $\eta_{t t} = 1, \eta_{x x} = -1, \eta_{y y} = -1, \eta_{z z} = -1$);
 let wave = minkowski.with_components($
     k^{t} = \omega/c, k^{z} = \omega/c,
-    A^{x}_{x} = -p, A^{x}_{y} = -m, A^{y}_{y} = p,
-    B^{t}_{t} = 1, B^{t}_{z} = -1, B^{z}_{z} = -1,
+    A^{x}_{x} = -p, A^{x}_{y} = -m, A^{y}_{x} = -m, A^{y}_{y} = p,
+    B^{t}_{t} = 1, B^{t}_{z} = -1, B^{z}_{t} = 1, B^{z}_{z} = -1,
     \Phi = A^{\mu}_{\nu} A^{\nu}_{\mu}$);
 print($\Phi = @(wave.evaluate($\Phi$))$);
 

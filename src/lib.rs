@@ -11,6 +11,8 @@ mod context;
 
 mod control;
 
+mod covariant;
+
 mod error;
 
 mod expr;

@@ -145,6 +145,113 @@ private fn chain(n, options, background, d, curvature) {
     s
 }
 
+/// Restricts the background of `gr::curved` for the rest of the session, series already made included: "vacuum" has
+/// no Ricci tensor, and "flat" no curvature.
+/// ```rhai
+/// let s = gr::curved(1);
+/// gr::background("vacuum");
+/// print(s.ricci_scalar.ord[1]);
+/// ```
+fn background(kind) {
+    expect_curved();
+    switch kind {
+        "vacuum" => $R0_{\mu\nu}::Equals(0)$,
+        "flat" => $R0_{\mu\nu}::Equals(0). g0_{\mu\nu}::Constant.$,
+        "einstein" => background(kind, $\Lambda$),
+        "maximally_symmetric" => background(kind, $K$),
+        _ => throw `a background is "flat", "vacuum", "einstein" or "maximally_symmetric", not "${kind}"`,
+    }
+}
+
+/// With a constant: "einstein" has the Ricci tensor `constant` times the metric, and "maximally_symmetric" has that
+/// sectional curvature. Without one they take `\Lambda` and `K`. Its symbols are declared constant.
+/// ```rhai
+/// let s = gr::curved(0);
+/// gr::background("maximally_symmetric", $H**2$);
+/// print(s.kretschmann.ord[0]);
+/// ```
+fn background(kind, constant) {
+    expect_curved();
+    assert(kind in ["einstein", "maximally_symmetric"], `only "einstein" and "maximally_symmetric" take a constant`);
+    for symbol in symbols(constant) { $@(symbol)::Constant$; }
+    if kind == "einstein" {
+        $R0_{\mu\nu}::Equals(@(constant) g0_{\mu\nu})$;
+    } else {
+        let ricci = simplify(constant * $(\delta^{\mu}_{\mu} - 1)$);
+        $R0_{\mu\nu}::Equals(@(ricci) g0_{\mu\nu}).
+         R0_{\mu\nu\rho\sigma}::Equals(@(constant) (g0_{\mu\rho} g0_{\nu\sigma} - g0_{\mu\sigma} g0_{\nu\rho})).$;
+    }
+}
+
+private fn expect_curved() {
+    assert(metric_of($\mu$) == "g0", "only the background of `gr::curved` can be restricted; call that first");
+}
+
+/// The series of any expression, or equation `X = ...`, in the full metric `g`, its `\nabla`, its curvatures `R`, `G`
+/// and `C`, `Vol`, matter fields and functions of scalars. `s` is what `gr::flat` or `gr::curved` returned, and `fields`
+/// holds the series of the matter fields; one that has none is not perturbed. In the result `\nabla` is the background's.
+/// ```rhai
+/// let s = gr::curved(1);
+/// let phi = perturb($\phi$, [], "pert", 1);
+/// print(gr::expand(s, $B = \nabla^{\mu}{\nabla_{\mu}{\phi}}$, [phi]).ord[1]);
+/// ```
+fn expand(s, e, fields) {
+    let d = if metric_of($\mu$) == "g0" { $\nabla{#}$ } else { $\partial{#}$ };
+    let definition = expand_covariant(named(e, "X"), s.connection.unp, $\nabla{#}$, d);
+    perturb(definition, [s.values(), fields], "pert", s.g_low.order)
+}
+
+/// The same, without matter fields.
+/// ```rhai
+/// print(gr::expand(gr::curved(1), $F = f(R)$).ord[1]);
+/// ```
+fn expand(s, e) {
+    expand(s, e, [])
+}
+
+/// A series after the gauge change that the vector `\xi1 + \xi2 + ...` generates, where `generator` is `$\xi^{\mu}$`.
+/// A tensor field `T` becomes the exponential of the Lie derivative applied to `T`. A series that is built from parts
+/// is built again from the changed parts, so it need not be a tensor.
+/// ```rhai
+/// print(gr::gauge_transform(gr::flat(1).g_low, $\xi^{\mu}$).ord[1]);
+/// ```
+fn gauge_transform(series, generator) {
+    let done = [];
+    done.transformed(series, generator)
+}
+
+// `this` holds the series that have been changed already, each beside its result.
+private fn transformed(series, generator) {
+    for pair in this {
+        if pair[0] == series { return pair[1]; }
+    }
+    let parts = [];
+    for part in series.parts { parts.push(this.transformed(part, generator)); }
+    let definition = if parts.is_empty() { flowed(series, generator) } else { series.definition };
+    let result = perturb($@(series.unp) = @(definition)$, parts, series.label, series.order);
+    this.push([series, result]);
+    result
+}
+
+// The sum over m of L^m T / m!, in which `power[k]` is order k of the latest term.
+private fn flowed(series, generator) {
+    let n = series.order;
+    let xi = perturb(generator, [], series.label, n);
+    let power = series.orders().map(|order| order.rhs);
+    let total = 0;
+    for m in 0..=n {
+        for order in power { total += order; }
+        let next = [];
+        for k in 0..=n {
+            let order = 0;
+            for j in 1..=k { order += lie_derivative(power[k - j], xi.ord[j].lhs); }
+            next.push(simplify(order / (m + 1)));
+        }
+        power = next;
+    }
+    simplify(total)
+}
+
 /// An explicit metric in these coordinates, which it declares. Components left out are zero or follow by symmetry.
 /// ```rhai
 /// let sphere = gr::spacetime($\theta, \phi$, $g_{\theta\theta} = 1, g_{\phi\phi} = \sin(\theta)**2$);

@@ -32,7 +32,7 @@ pub(crate) use product_rule::product_rule;
 pub(crate) use rename::{rename_dummies, replace_index};
 pub(crate) use sides::{swap_sides, to_lhs, to_rhs};
 pub(crate) use sort::{sort_product, sort_sum};
-pub(crate) use substitute::substitute;
+pub(crate) use substitute::{TensorRules, substitute};
 pub(crate) use symmetrise::symmetrise;
 pub(crate) use through::{add_through, apply_through, multiply_through};
 pub(crate) use unwrap::unwrap;

@@ -23,7 +23,35 @@ pub(crate) fn substitute(algebra: &mut Algebra, e: &Expr, rules: &[Expr]) -> Res
     Ok(result)
 }
 
-pub(super) fn rewrite(algebra: &mut Algebra, rules: &[Rule], e: &Expr) -> Result<Expr> {
+/// Rules for single tensors, to be asked one tensor at a time.
+pub(crate) struct TensorRules(Vec<Rule>);
+
+impl TensorRules {
+    pub fn new(algebra: &mut Algebra, rules: &[Expr]) -> Result<Self> {
+        let rules = compile(algebra, rules)?;
+        match rules.iter().all(|rule| rule.pattern.as_tensor().is_some() && !rule.pattern.has_wildcards()) {
+            true => Ok(Self(rules)),
+            false => Err(Error::algebra("the left side of each rule must be a symbol or a tensor here")),
+        }
+    }
+
+    pub fn patterns(&self) -> impl Iterator<Item = &Expr> {
+        self.0.iter().map(|rule| &rule.pattern)
+    }
+
+    /// What the first rule that fits makes of a tensor.
+    pub fn apply(&self, algebra: &mut Algebra, tensor: &Expr) -> Result<Option<Expr>> {
+        for rule in &self.0 {
+            if let Some(found) = matcher(algebra, rule).factor(&rule.pattern, tensor, &Match::default(), false)?.first()
+            {
+                return rule.value(algebra.context(), found).map(Some);
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn rewrite(algebra: &mut Algebra, rules: &[Rule], e: &Expr) -> Result<Expr> {
     let (mut terms, mut done) = (e.terms().to_vec(), Vec::new());
     if rules.iter().any(is_sum) && terms.iter().any(|term| matches!(term.node(), Node::Packed(_))) {
         terms = algebra.tree(e)?.terms().to_vec();

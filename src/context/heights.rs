@@ -1,7 +1,7 @@
 //! Putting an expression at other indices, with the metric where a height changes.
 
 use super::{Context, Names, Position, SetId};
-use crate::expr::{Expr, Index, Name, Node};
+use crate::expr::{Expr, Height, Index, Name, Node};
 
 impl Context {
     /// Whether heights mean nothing in this set.
@@ -95,6 +95,31 @@ impl Context {
     pub fn set_of_operator(&self, operator: &str) -> Option<SetId> {
         let super::Operator::Covariant { metric, .. } = self.operator(operator)? else { return None };
         self.sets.iter().position(|set| set.metric.as_ref() == Some(metric))
+    }
+
+    /// The name of the curvature of a set's metric.
+    pub fn riemann_of(&self, set: SetId) -> Option<&Name> {
+        match self.operator(self.covariant_derivative(set)?)? {
+            super::Operator::Covariant { riemann, .. } => riemann.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// A tensor, or a derivative, with its own indices brought to other heights by explicit metrics. For each index,
+    /// `wanted` may give a set, the name of a metric and a height.
+    pub fn with_metrics(&self, e: &Expr, wanted: impl IntoIterator<Item = Option<(SetId, Name, Height)>>) -> Expr {
+        let (mut names, mut indices, mut factors) = (None, e.node().own_indices().to_vec(), Vec::new());
+        for (index, wanted) in indices.iter_mut().zip(wanted) {
+            if let Some((set, metric, height)) = wanted.filter(|wanted| wanted.2 != index.height) {
+                let dummy = Index::new(names.get_or_insert_with(|| Names::of(e)).fresh(self, set), height);
+                factors.push(Expr::tensor(metric, vec![std::mem::replace(index, dummy.clone()), dummy.flipped()]));
+            }
+        }
+        if factors.is_empty() {
+            e.clone()
+        } else {
+            Expr::product(factors.into_iter().chain([e.with_own_indices(indices)]))
+        }
     }
 
     /// The covariant derivative of a set's metric.

@@ -188,6 +188,17 @@ impl Expr {
         })
     }
 
+    /// The same tensor or derivative with other indices on it.
+    pub fn with_own_indices(&self, mut indices: Vec<Index>) -> Self {
+        match self.node() {
+            Node::Tensor { name, .. } => Self::tensor(name, indices),
+            Node::Derivative { operator, argument, .. } => {
+                Self::derivative(operator, indices.remove(0), argument.clone())
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// Rebuilds this node with `change` applied to each child.
     pub fn map_children(&self, change: impl FnMut(&Expr) -> Result<Expr>) -> Result<Self> {
         self.with_children(self.node().children().map(change).collect::<Result<_>>()?)

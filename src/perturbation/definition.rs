@@ -1,7 +1,7 @@
 //! Reading a definition: which of its tensors have series, and where the full metric moves an index.
 
 use super::Series;
-use crate::context::{Context, Names, SetId};
+use crate::context::{Context, SetId};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Height, Index, Name, Node};
 
@@ -41,22 +41,12 @@ pub(crate) fn at_heights_of(context: &Context, e: &Expr, subjects: &[Expr]) -> R
                 None => return Ok(part),
             },
         };
-        let (mut names, mut indices, mut factors) = (Names::of(&part), part.node().own_indices().to_vec(), Vec::new());
-        for (index, (set, height)) in indices.iter_mut().zip(slots).filter(|(index, own)| index.height != own.1) {
-            if let Some(metric) = full_metric(context, set)? {
-                let dummy = Index::new(names.fresh(context, set), height);
-                factors.push(Expr::tensor(metric, vec![std::mem::replace(index, dummy.clone()), dummy.flipped()]));
-            }
-        }
-        factors.push(match part.node() {
-            _ if factors.is_empty() => return Ok(part),
-            Node::Derivative { operator, argument, .. } => {
-                Expr::derivative(operator, indices.remove(0), argument.clone())
-            }
-            Node::Tensor { name, .. } => Expr::tensor(name, indices),
-            _ => return Ok(part),
-        });
-        Ok(Expr::product(factors))
+        let moved = |((set, height), index): ((SetId, Height), &Index)| match index.height == height {
+            true => Ok(None),
+            false => Ok(full_metric(context, set)?.map(|metric| (set, metric.clone(), height))),
+        };
+        let wanted = slots.into_iter().zip(part.node().own_indices()).map(moved).collect::<Result<Vec<_>>>()?;
+        Ok(context.with_metrics(&part, wanted))
     })
 }
 
@@ -83,7 +73,7 @@ fn metric_among(context: &Context, tensor: &Expr, parts: &[Series]) -> Option<Se
             return Some(series.clone());
         }
         for part in &series.parts {
-            if !pending.iter().any(|known| std::sync::Arc::ptr_eq(&known.0, &part.0)) {
+            if !pending.iter().any(|known| known.is(part)) {
                 pending.push(part);
             }
         }
@@ -116,8 +106,7 @@ pub(super) fn resolve(
         return Err(Error::algebra("a definition cannot hold wildcards"));
     }
     for (place, part) in given.iter().enumerate() {
-        let rival =
-            |other: &Series| is_instance(context, &other.lhs, &part.lhs) && !std::sync::Arc::ptr_eq(&other.0, &part.0);
+        let rival = |other: &Series| is_instance(context, &other.lhs, &part.lhs) && !other.is(part);
         if given[..place].iter().any(rival) {
             return Err(Error::algebra(format!("the parts hold two series of `{:?}`", part.lhs)));
         }

@@ -156,6 +156,11 @@ impl Series {
         Some(self.expansion.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner).tree().clone())
     }
 
+    /// Whether the two are one series, and not just alike.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// The name of order `k`, with the indices of the series.
     pub fn symbol(&self, k: usize) -> Expr {
         symbol(&self.lhs, k)

@@ -20,6 +20,7 @@ mod properties;
 
 mod components;
 
+mod covariant;
 mod expressions;
 
 mod files;
@@ -42,6 +43,7 @@ pub(super) fn register(r: &mut prelude::Registry) {
     parts::register(r);
     properties::register(r);
     series::register(r);
+    covariant::register(r);
 
     components::register(r);
     scalars::register(r);

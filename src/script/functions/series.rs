@@ -103,7 +103,7 @@ fn register_fields(r: &mut Registry) {
     r.function(
         "series.ord",
         "`series.ord[k]` is order `k`, as an equation in normal form. It is worked out when first asked for, and kept. \
-         `series.order`, `series.label` and `series.parts` give back what the series was made with.",
+         `series.order`, `series.label`, `series.definition` and `series.parts` give back what the series was made with.",
         example("ord"),
         |_: &Call, series: Series| Outcome::Ok(Orders(series)),
     );
@@ -114,6 +114,8 @@ fn register_fields(r: &mut Registry) {
     r.overload("len", |_: &Call, orders: Orders| Outcome::Ok(orders.0.order + 1));
     r.property("order", |_: &Call, series: Series| Outcome::Ok(series.order));
     r.property("label", |_: &Call, series: Series| Outcome::Ok(series.label.to_string()));
+    r.property("definition", |_: &Call, series: Series| Outcome::Ok(series.definition.clone()));
+    r.overload("==", |_: &Call, a: Series, b: Series| Outcome::Ok(a.is(&b)));
     r.property("parts", |_: &Call, series: Series| Outcome::Ok(series.parts.clone()));
     r.function(
         "series.orders()",
