@@ -15,15 +15,17 @@ pub(super) fn discarded_results(state: &State, ast: &AST, name: &str, code: &str
     // A function's statements can be reached only by the walk. One that another follows in its body is not the last.
     let mut bodies: Vec<_> = ast.iter_fn_def().map(|own| own.body.start_position()..own.body.end_position()).collect();
     bodies.sort_by_key(|body| body.start);
-    let mut previous = (None, Vec::new());
+    let mut previous = (None, std::ptr::null(), Vec::new());
     ast.walk(&mut |path| {
         if let [ASTNode::Stmt(statement)] = path {
             let body = bodies.iter().rposition(|body| body.contains(&statement.position()));
-            let (earlier, found) = std::mem::replace(&mut previous, (body, Vec::new()));
-            if body.is_some() && body == earlier {
+            // A closure is walked as a function of its own, but lies in the text of another: so compare addresses too.
+            let address = std::ptr::from_ref(*statement);
+            let (earlier, next, found) = std::mem::replace(&mut previous, (body, address.wrapping_add(1), Vec::new()));
+            if body.is_some() && body == earlier && address == next {
                 calls.extend(found);
             }
-            unused(std::slice::from_ref(*statement), &mut previous.1);
+            unused(std::slice::from_ref(*statement), &mut previous.2);
         }
         match path.last() {
             Some(ASTNode::Stmt(Stmt::For(parts, _))) => unused(parts.2.body.statements(), &mut calls),

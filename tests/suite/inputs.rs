@@ -49,4 +49,5 @@ fn a_result_thrown_away_is_a_warning() {
         assert!(output(&format!("let e = $x$; {code}")).contains("`distribute` is unused and thrown away"), "{code}");
     }
     assert_eq!(output("fn f(e) { distribute(e) } let e = f($x$); e = e.distribute();"), "");
+    assert_eq!(output("fn f(e) { let g = |x| x; distribute(e) } fn h(e) { e.converge(|x| x).distribute() }"), "");
 }
