@@ -1,6 +1,7 @@
 //! The coefficient of one element of a basis, such as a plane wave or a polarisation.
 
 use super::occurrence::{Occurrence, Pattern, sign_between};
+use super::rule::powers;
 use super::symmetrise::mean_over;
 use crate::context::Names;
 use crate::error::{Error, Result};
@@ -54,11 +55,18 @@ fn occurrences(algebra: &mut Algebra, pattern: &Pattern, side: &Expr) -> Result<
         }
         if let Some(found) = pattern.among(algebra, term, false)?.into_iter().next()
             && pattern.among(algebra, &found.rest, true)?.is_empty()
+            && !shares_a_base(algebra, &found)
         {
             all.push(found);
         }
     }
     Ok(all)
+}
+
+/// Whether the term has a higher power of one of the element's factors.
+fn shares_a_base(algebra: &Algebra, found: &Occurrence) -> bool {
+    let [own, others] = [&found.taken, &found.rest].map(|part| powers(algebra.context(), part.factors(), true));
+    own.iter().any(|(base, _)| others.iter().any(|(other, _)| other == base))
 }
 
 /// How many indices join the element to the rest of its term.
