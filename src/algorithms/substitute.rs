@@ -101,10 +101,18 @@ fn rewrite_term(algebra: &mut Algebra, rules: &[Rule], term: &Expr) -> Result<Ex
     // What has been put in, by the place of the first factor that it replaces.
     let mut put: Vec<(usize, Expr)> = Vec::new();
     for rule in rules.iter().filter(|rule| !is_sum(rule)) {
+        // A wildcard in an exponent stands for a number too, so it must see each power whole.
+        let whole = rule.powers.iter().any(|(base, _)| has_open_exponent(base));
+        for (base, exponent) in left.iter_mut().filter(|own| whole && !own.1.is_zero()) {
+            *base = Expr::power(base.clone(), std::mem::replace(exponent, Rational::ONE).into())?;
+        }
         while let Some((found, places)) = find(algebra, rule, &left)? {
             let count = take(&context, rule, &mut left, &places)?;
             let value = Expr::power(value(algebra, rules, rule, found)?, count.into())?;
             put.push((places.into_iter().min().unwrap_or(0), value));
+        }
+        for own in left.iter_mut().filter(|own| whole && own.1.is_one()) {
+            *own = powers(&context, std::slice::from_ref(&own.0), false).swap_remove(0);
         }
     }
     if put.is_empty() {
@@ -123,6 +131,10 @@ fn rewrite_term(algebra: &mut Algebra, rules: &[Rule], term: &Expr) -> Result<Ex
     let factors: Vec<Expr> =
         [coefficient.into()].into_iter().chain(put.into_iter().map(|(_, factor)| factor)).collect();
     Ok(context.multiply(&factors))
+}
+
+fn has_open_exponent(pattern: &Expr) -> bool {
+    matches!(pattern.node(), Node::Power { exponent, .. } if exponent.has_wildcards())
 }
 
 /// The whole part of `a/b`.

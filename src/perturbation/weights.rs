@@ -65,6 +65,15 @@ pub(crate) fn truncate(algebra: &mut Algebra, e: &Expr, label: &Name, weight: i6
     select(algebra, e, label, i64::MIN..=weight, true)
 }
 
+/// Whether a coordinate with a weight stands under a derivative, which can take that weight away.
+fn differentiates_weight(algebra: &Algebra, e: &Expr, label: &Name) -> bool {
+    let weighted = |part: &Expr| {
+        let tensor = part.as_tensor().map(|(name, indices)| algebra.context().tensor(name, indices.len()));
+        tensor.is_some_and(|own| own.coordinate && own.weight(label) != 0)
+    };
+    e.any(&weighted) && e.any(&|part| matches!(part.node(), Node::Derivative { .. }) && part.any(&weighted))
+}
+
 fn select(algebra: &mut Algebra, e: &Expr, label: &Name, weights: RangeInclusive<i64>, keep: bool) -> Result<Expr> {
     if weights.end().unsigned_abs() > MAX_ORDER as u64 {
         return Err(Error::limit(format!("a weight of {} is beyond the limit of {MAX_ORDER}", weights.end())));
@@ -75,6 +84,7 @@ fn select(algebra: &mut Algebra, e: &Expr, label: &Name, weights: RangeInclusive
     }
     e.map_values(&mut |value| {
         let (mut kept, mut mixed) = (Vec::new(), Vec::new());
+        let value = if differentiates_weight(algebra, value, label) { &algebra.simplify(value)? } else { value };
         for term in value.terms() {
             match homogeneous(algebra, term, label, &|_| false) {
                 Some(weight) => kept.extend((weights.contains(&weight) == keep).then(|| term.clone())),

@@ -62,10 +62,6 @@ fn register_parts(r: &mut Registry) {
             _ => Ok(algebra.tree(summed(&e)?)?.terms().to_vec()),
         },
     );
-    let len = |_: &Call, e: Expr| match e.node() {
-        Node::List(items) => Ok(items.len()),
-        _ => summed(&e).map(Expr::term_count),
-    };
     r.function(
         "len(e)",
         "The number of top-level terms, which is 0 for zero. Of a list, the number of items.",
@@ -104,6 +100,18 @@ fn register_writing(r: &mut Registry) {
             })
         });
     }
+}
+
+/// A packed sum may have lost terms to the declarations made since.
+fn len(algebra: &mut Algebra, e: Expr) -> Result<usize> {
+    if let Node::List(items) = e.node() {
+        return Ok(items.len());
+    }
+    let count = |term: &Expr| match term.node() {
+        Node::Packed(view) => algebra.current(view).map(|own| own.sum.len),
+        _ => Ok(1),
+    };
+    summed(&e)?.terms().iter().map(count).sum()
 }
 
 fn sides(e: &Expr) -> Result<(&Expr, &Expr)> {
