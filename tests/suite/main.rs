@@ -21,6 +21,8 @@ mod inputs;
 
 mod limits;
 
+mod paper;
+
 mod properties;
 
 mod random;
