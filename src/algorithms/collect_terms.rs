@@ -2,7 +2,15 @@
 
 use crate::error::Result;
 use crate::expr::{Expr, Node, Rational};
+use crate::normal::Algebra;
 use hashbrown::HashMap;
+
+/// Like `collect_terms`, and also between a packed sum and the terms beside it.
+pub(crate) fn collect_all_terms(algebra: &mut Algebra, e: &Expr) -> Result<Expr> {
+    let is_packed = |term: &Expr| matches!(term.node(), Node::Packed(_));
+    let beside = |part: &Expr| part.terms().len() > 1 && part.terms().iter().any(is_packed);
+    if e.packed_terms() > 0 && e.any(&beside) { collect_terms(&algebra.tree(e)?) } else { collect_terms(e) }
+}
 
 /// Collects in every sum, in the order in which terms first appear.
 pub(crate) fn collect_terms(e: &Expr) -> Result<Expr> {

@@ -19,10 +19,11 @@ pub(crate) fn distribute(algebra: &mut Algebra, e: &Expr) -> Result<Expr> {
         };
         let nested = || value.terms().iter().any(|term| count(term) > 1 && !matches!(term.node(), Node::Packed(_)));
         if (value.packed_terms() > 0 || count(value) > MAX_WRITTEN_OUT) && !value.has_wildcards() {
-            if nested() && !value.any(&|part| part.as_tensor().is_some_and(varies)) {
+            let beside_packed = value.packed_terms() > 0 && value.terms().len() > 1;
+            if (nested() || beside_packed) && !value.any(&|part| part.as_tensor().is_some_and(varies)) {
                 return algebra.simplify(value);
             }
-            if !nested() && value.packed_terms() > 0 {
+            if !nested() && value.packed_terms() > 0 && !beside_packed {
                 return Ok(value.clone());
             }
         }

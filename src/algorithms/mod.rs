@@ -21,7 +21,7 @@ mod through;
 mod unwrap;
 
 pub(crate) use canonicalise::canonicalise;
-pub(crate) use collect_terms::collect_terms;
+pub(crate) use collect_terms::{collect_all_terms, collect_terms};
 pub(crate) use distribute::distribute;
 pub(crate) use eliminate::{eliminate_kronecker, eliminate_metric};
 pub(crate) use factor_out::factor_out;

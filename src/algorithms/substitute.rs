@@ -146,7 +146,7 @@ fn quotient(a: &Rational, b: &Rational) -> Result<Rational> {
 /// The first way to take the factors of a pattern from those that are left, with the places that they come from.
 fn find(algebra: &mut Algebra, rule: &Rule, left: &[Power]) -> Result<Option<(Match, Vec<usize>)>> {
     let single = rule.powers.len() == 1;
-    let mut states = vec![(Match::default(), Vec::new())];
+    let mut states: Vec<(Match, Vec<usize>)> = vec![(Match::default(), Vec::new())];
     for (pattern, needed) in &rule.powers {
         let mut next = Vec::new();
         for (place, (base, has)) in left.iter().enumerate().filter(|(_, own)| !own.1.is_zero()) {
@@ -156,10 +156,15 @@ fn find(algebra: &mut Algebra, rule: &Rule, left: &[Power]) -> Result<Option<(Ma
                 continue;
             }
             let (plain, times) = (needed.is_one() && has.is_one(), quotient(has, needed)?);
-            if !(single && needed.is_one()) && (times.is_zero() || (times.is_negative() && !single)) {
+            if !(single && needed.is_one()) && times.is_zero() {
                 continue;
             }
-            for (state, taken) in states.iter().filter(|(_, taken): &&(_, Vec<usize>)| !taken.contains(&place)) {
+            // A product is taken from the numerator or from the denominator, as a whole.
+            let inverted = |first: &usize| left[*first].1.is_negative() != rule.powers[0].1.is_negative();
+            let joins = |taken: &[usize]| {
+                !taken.contains(&place) && taken.first().is_none_or(|first| inverted(first) == times.is_negative())
+            };
+            for (state, taken) in states.iter().filter(|(_, taken)| joins(taken)) {
                 let mut matcher = matcher(algebra, rule);
                 let matches = match plain || (single && needed.is_one()) {
                     _ if matches!(base.node(), Node::Product(_)) && single && needed.is_one() => Vec::new(),
@@ -187,7 +192,7 @@ fn take(context: &Context, rule: &Rule, left: &mut [Power], places: &[usize]) ->
     let count = match &rule.powers[..] {
         [(_, needed)] if needed.is_one() => left[places[0]].1.clone(),
         _ if places.iter().any(|&place| !context.free_indices(&left[place].0).is_empty()) => Rational::ONE,
-        _ => counts.collect::<Result<Vec<_>>>()?.into_iter().min().unwrap_or(Rational::ONE),
+        _ => counts.collect::<Result<Vec<_>>>()?.into_iter().min_by_key(Rational::abs).unwrap_or(Rational::ONE),
     };
     rule.powers.iter().zip(places).for_each(|((_, needed), &place)| left[place].1 += &-&(needed * &count));
     Ok(count)

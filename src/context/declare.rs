@@ -47,8 +47,19 @@ impl Context {
                 }
             }
         }
+        subjects.iter().try_for_each(|(name, _)| self.expect_weightless_identity(name))?;
         if self.log.last() != Some(declaration) {
             self.log.push(declaration.clone());
+        }
+        Ok(())
+    }
+
+    /// A metric that moves indices comes and goes as they move, and so does a delta: neither can be counted.
+    fn expect_weightless_identity(&self, name: &Name) -> Result<()> {
+        let tensor = self.tensor(name, 2);
+        let identity = tensor.kronecker || self.sets.iter().any(|set| set.metric.as_ref() == Some(name));
+        if identity && tensor.weights.iter().any(|(_, weight)| *weight != 0) {
+            return refuse(format!("`{name}` vanishes into the indices that it moves, so its weight must be 0"));
         }
         Ok(())
     }

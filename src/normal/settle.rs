@@ -62,7 +62,7 @@ impl Algebra {
                 !key.derivatives.is_empty() && key.tensor().is_some_and(|(name, rank)| rank == 2 && is_full(name));
             full || key.derivatives.iter().any(|operator| blocks(operator))
         };
-        if !(2..=MAX_LOWERED).contains(&view.sum.len) || !view.sum.heads.iter().any(candidate) {
+        if !(1..=MAX_LOWERED).contains(&view.sum.len) || !view.sum.heads.iter().any(candidate) {
             return Ok(None);
         }
         let derived = |factor: &Expr| matches!(factor.node(), Node::Derivative { .. });

@@ -257,7 +257,8 @@ impl Reader<'_> {
         let arguments = self.items(&list)?;
         let product = format!("`{name}(...)` is a function; for a product leave a space, as in `{name} (...)`");
         if factor.primes.is_none() && super::writer::looks_like_product(&name, &arguments, self.context) {
-            return factor.refuse(format!("`{name}` is a symbol here, and cannot also be a function"), product);
+            let hint = format!("{product}, and for a field of some coordinates declare `{name}::Depends(...)`");
+            return factor.refuse(format!("`{name}` is a symbol here, and cannot also be a function"), hint);
         }
         for (argument, place) in arguments.iter().zip(list.into_inner()) {
             expect_value(argument, &span(&place))?;

@@ -43,7 +43,11 @@ pub(super) fn looks_like_product(name: &Name, arguments: &[Expr], context: &Cont
     let mentioned = |argument: &Expr| argument.any(&|part| part.as_symbol() == Some(name));
     match arguments {
         [argument] if !name.is_wildcard() => {
-            symbol.is_constant() || (symbol.coordinate && argument.as_symbol().is_none()) || mentioned(argument)
+            // A function would not have the symbol's weight.
+            symbol.is_constant()
+                || symbol.weights.iter().any(|(_, weight)| *weight != 0)
+                || (symbol.coordinate && argument.as_symbol().is_none())
+                || mentioned(argument)
         }
         _ => false,
     }

@@ -59,6 +59,20 @@ fn no_series(why: &str) -> Error {
     Error::algebra(format!("this has no series in whole orders: {why}"))
 }
 
+/// A function that has a pole at zero, as a quotient whose series can start below order 0.
+fn as_quotient(e: &Expr) -> Result<Option<Expr>> {
+    let Node::Function { name, arguments, .. } = e.node() else { return Ok(None) };
+    let of = |name: &str| Expr::function(name, arguments.clone());
+    let (numerator, denominator) = match name.as_str() {
+        r"\cot" => (of(r"\cos"), of(r"\sin")),
+        r"\coth" => (of(r"\cosh"), of(r"\sinh")),
+        r"\csc" => (Expr::one(), of(r"\sin")),
+        r"\csch" => (Expr::one(), of(r"\sinh")),
+        _ => return Ok(None),
+    };
+    Ok(Some(Expr::product([numerator, denominator.recip()?])))
+}
+
 impl Expansion {
     pub fn new(tree: Expr, label: &Name) -> Self {
         let (parts, lhs, steps, by_tree, open) = Default::default();
@@ -165,6 +179,9 @@ impl Expansion {
                 _ => Operation::Power(self.build(algebra, base)?, exponent.split_coefficient().0),
             },
             (_, Node::Power { .. } | Node::Function { .. }) => {
+                if let Some(quotient) = as_quotient(e)? {
+                    return self.build(algebra, &quotient);
+                }
                 let arguments = e.node().children().map(|child| self.build(algebra, child));
                 Operation::Function(e.clone(), arguments.collect::<Result<_>>()?)
             }
@@ -368,6 +385,9 @@ impl Expansion {
                     self.add_product(algebra, &mut merger, [(argument, j), (slope, k - j)], &Rational::new(j, k))?;
                 }
             }
+        }
+        if matches!(tree.node(), Node::Power { .. }) && self.order(algebra, arguments[0], 0)?.is_none() {
+            return Err(no_series("something that vanishes at order 0 has an exponent that is no number"));
         }
         if k == 0 { algebra.normal(&tree.with_children(background)?) } else { algebra.collect(merger, &[]) }
     }

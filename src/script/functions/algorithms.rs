@@ -47,7 +47,7 @@ pub(super) fn register(r: &mut Registry) {
         "collect_terms(e)",
         "Adds up the terms that are written alike apart from their numerical coefficients.",
         "print($x y + 2 z + 3 x y$.collect_terms());",
-        |_: &mut Algebra, e: Expr| algorithms::collect_terms(&e),
+        |algebra: &mut Algebra, e: Expr| algorithms::collect_all_terms(algebra, &e),
     );
 }
 
