@@ -142,3 +142,24 @@ fn with_tight_brackets(latex: &str) -> String {
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_is_drawn_in_the_page() {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("out.html");
+        let mut report = Report::new(&path, "plots.rhai").unwrap();
+        report.add(&Output::Figure { title: "t < 1".into(), svg: "<?xml version=\"1.0\"?>\n<svg><g/></svg>".into() });
+        report.save().unwrap();
+        assert!(std::fs::read_to_string(path).unwrap().contains("aria-label=\"t &lt; 1\"><svg><g/></svg></figure>"));
+    }
+
+    #[test]
+    fn only_brackets_around_a_fraction_stretch() {
+        let (loose, tight) = (r"\left(\frac{1}{2} f\left(x\right)\right)", r"\left(\frac{1}{2} f(x)\right)");
+        assert_eq!(with_tight_brackets(loose), tight);
+    }
+}
