@@ -96,18 +96,22 @@ fn register_indices(r: &mut Registry) {
     };
     r.function(
         "symmetrise(e, indices)",
-        "The mean over all orders of these free indices. It is also called `symmetrize` and `sym`.",
+        "The mean over all orders of these free indices.",
         "print($u_{a} w_{b}$.symmetrise($a, b$));",
         mean(false),
     );
     r.function(
         "antisymmetrise(e, indices)",
-        "The mean over all orders of these free indices, each with its sign. It is also called `antisymmetrize` and \
-         `asym`.",
+        "The mean over all orders of these free indices, each with its sign.",
         r"print($\partial_{a}{A_{b}}$.antisymmetrise($a, b$));",
         mean(true),
     );
-    for (name, antisymmetric) in [("symmetrize", false), ("sym", false), ("antisymmetrize", true), ("asym", true)] {
-        r.overload(name, mean(antisymmetric));
+    let example = "print($u_{a} w_{b}$.symmetrize($a, b$) == $u_{a} w_{b}$.sym($a, b$));";
+    for signature in ["symmetrize(e, indices)", "sym(e, indices)"] {
+        r.function(signature, "Another name for `symmetrise`.", example, mean(false));
+    }
+    let example = "print($u_{a} w_{b}$.antisymmetrize($a, b$) == $u_{a} w_{b}$.asym($a, b$));";
+    for signature in ["antisymmetrize(e, indices)", "asym(e, indices)"] {
+        r.function(signature, "Another name for `antisymmetrise`.", example, mean(true));
     }
 }
