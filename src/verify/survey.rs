@@ -276,7 +276,8 @@ impl<'a> Survey<'a> {
                 let why = format!("`{name}` is declared constant, but a curved background has no such tensor");
                 return Err(cannot_judge(why).blaming(e));
             }
-            if anchor != index.height && under == Under::Derivative {
+            let is_partial = |operator: &Name| self.context.operator(operator) == Some(&Operator::Partial);
+            if anchor != index.height && (under == Under::Derivative || self.operators.iter().any(is_partial)) {
                 let why = format!("`{name}` cannot have its declared dependence at both heights, as the metric varies");
                 return Err(cannot_judge(why).with_hint("declare what the metric depends on").blaming(e));
             }

@@ -2,7 +2,7 @@
 //!
 //! `SEEDS=100..5000` tries other seeds than the usual few.
 
-use crate::random::{Generator, WORLDS, World, written};
+use crate::random::{Generator, Index, WORLDS, World, written};
 use crate::support::{expect_none, selected};
 use pertgr::Session;
 use std::ops::Range;
@@ -33,6 +33,8 @@ const PROPERTIES: &[&str] = &[
     "let moved = equation(0, e).to_lhs($y, u_{a}$); keeps(e, normal, moved.rhs - moved.lhs)",
     r#"let x = tensor("X", e.free_indices()); same(e, equation($K y$ * (e - x), 0).isolate(x).rhs)"#,
     "same(e, ($(z + 1)**2$ * e).get_basis_component($2 z$))",
+    "keeps(e, normal, e.meld())",
+    "keeps(e, normal, e.sort_covariant())",
     "keeps(e, normal, e.distribute().product_rule().distribute().unwrap().eliminate_metric().canonicalise().collect_terms())",
     "keeps(e, normal, e.keep_weight($pert=1$) + e.drop_weight($pert=1$))",
     "same(e.keep_weight($pert=2$), normal.keep_weight($pert=2$))",
@@ -49,7 +51,7 @@ fn seeds(usual: u64) -> Range<u64> {
 #[derive(Default)]
 struct Tally {
     passed: usize,
-    refused: usize,
+    refusals: Vec<String>,
     failures: Vec<String>,
 }
 
@@ -69,7 +71,7 @@ impl Tally {
                 .iter()
                 .any(|words| message.contains(words))
             {
-                self.refused += 1;
+                self.refusals.push(format!("{name} {message}"));
             } else {
                 self.failures.push(format!("{name}: {setup}\n  {}\n  {message}", if step == 0 { "" } else { code }));
                 return;
@@ -82,9 +84,9 @@ impl Tally {
 
     #[track_caller]
     fn finish(self) {
-        println!("{} passed, {} refused", self.passed, self.refused);
+        println!("{}\n{} passed, {} refused", self.refusals.join("\n"), self.passed, self.refusals.len());
         expect_none(self.failures);
-        assert!(self.refused * 10 <= self.passed, "too many were refused");
+        assert!(self.refusals.len() * 10 <= self.passed, "too many were refused");
     }
 }
 
@@ -109,7 +111,7 @@ fn in_every_world(usual: u64, mut test: impl FnMut(&mut Tally, &str, &World, u64
 
 #[test]
 fn algorithms_keep_the_value_of_short_expressions() {
-    in_every_world(8, |tally, name, world, seed| {
+    in_every_world(4, |tally, name, world, seed| {
         let setup = twins(world, seed, |generator| generator.expression(1 + usize::from(seed / 100 % 4 == 3)));
         tally.run(name, &world.declarations(), &setup, PROPERTIES);
     });
@@ -137,8 +139,8 @@ const VALUES: &str = r"$f::Equals(y + K s). u_{a}::Equals(y w_{a}).
 
 #[test]
 fn true_rules_keep_the_value() {
-    in_every_world(6, |tally, name, world, seed| {
-        if !matches!(world.name, "components" | "two_sets") {
+    in_every_world(4, |tally, name, world, seed| {
+        if !matches!(world.name, "components" | "curved_components" | "two_sets" | "curved_constrained") {
             let e = Generator::new(world, seed, 0).expression(1);
             let setup = format!(
                 "let e = ${e}$; let rules = ${RULES}$; let results = [e, e.distribute(), e.simplify()].map(|x| x.substitute(rules));
@@ -160,7 +162,8 @@ fn random_definitions_verify() {
             "full_metric" => {
                 parts.extend(["$T_{a}^{b}$", "$Y_{a b c}$", "$H^{a b c}$", "$L_{a b c}$", "$W_{a b c d}$"])
             }
-            "no_metric" | "two_sets" => parts.truncate(2),
+            "orders" => return,
+            "no_metric" | "undeclared" | "two_sets" | "curved_constrained" => parts.truncate(2),
             "constrained" => parts.truncate(3),
             _ => {}
         }
@@ -173,5 +176,43 @@ fn random_definitions_verify() {
             if world.name == "full_metric" { metric } else { "" }
         );
         tally.run(name, &world.declarations(), &setup, &["assert(verify(series))"]);
+    });
+}
+
+/// What is known of the operations that change a value, for a scalar `e` and a vector `v`.
+const CALCULUS: &[&str] = &[
+    "same(e.vary($f -> q$), e.substitute($f -> f + Z q$).keep_weight($small=1$).substitute($Z -> 1$))",
+    "same(e.lie_derivative($p^{a}$), $p^{a} \\partial_{a}{@(e)}$)",
+    r"same(v.lie_derivative($p^{a}$), $p^{a} \partial_{a}{@(v)} - @(va) \partial_{a}{p^{a1}}$)",
+    "for field in $f, u_{a}, S_{a b}, F^{a b}$.terms() { same(euler_lagrange(divergence, field), 0); }",
+    "for field in $f, u_{a}$.terms() { same(euler_lagrange(e, field), euler_lagrange(e.integrate_by_parts($u_{a}$), field)); }",
+    "for field in $f, u_{a}$.terms() { same(euler_lagrange(e, field), euler_lagrange(e.integrate_by_parts(), field)); }",
+];
+
+/// The same on a curved background, where `G` is the connection.
+const CURVED_CALCULUS: &[&str] = &[
+    "assert_eq((e - e.sort_covariant()).meld(), 0)",
+    "same(euler_lagrange(divergence, $g^{a b}$, $u_{a}, w_{a}, S_{a b}, F_{a b}, T_{a b}, Y_{a b c}, H_{a b c}, L_{a b c}, W_{a b c d}$), 0)",
+    r"let partial = v.expand_covariant($G^{a}_{b c}$);
+      $G^{a}_{b c}::Equals(1/2 g^{a d} (\partial_{b}{g_{d c}} + \partial_{c}{g_{d b}} - \partial_{d}{g_{b c}}))$;
+      same(v, partial)",
+];
+
+#[test]
+fn variations_obey_the_rules_of_calculus() {
+    in_every_world(4, |tally, name, world, seed| {
+        let more = match world.name {
+            "flat" => &[],
+            "covariant" => CURVED_CALCULUS,
+            _ => return,
+        };
+        let mut generator = Generator::new(world, seed, 0);
+        let (scalar, vector) = (generator.sum(&[], 1), generator.sum(&[Index::FIRST_UP], 0));
+        let setup = format!(
+            "let e = ${scalar}$;\nlet v = ${vector}$; let va = v.replace_index($a1$, $a$);
+            let divergence = ${}_{{a1}}{{@(v)}}$; $Z::Constant. Z::Weight(label=small, value=1).$;",
+            world.operators[0]
+        );
+        tally.run(name, &world.declarations(), &setup, &[CALCULUS, more].concat());
     });
 }

@@ -55,7 +55,7 @@ const CURVED: World = World {
     ..FLAT
 };
 
-pub const WORLDS: [World; 11] = [
+pub const WORLDS: [World; 17] = [
     FLAT,
     CURVED,
     World { name: "partial", operators: &[r"\partial"], flips: false, ..CURVED },
@@ -106,6 +106,48 @@ pub const WORLDS: [World; 11] = [
         flips: false,
         ..FLAT
     },
+    World { name: "undeclared", geometry: "", tensors: &[], flips: false, ..FLAT },
+    World {
+        name: "free_with_metric",
+        geometry: r"{a,b,c,d}::Indices. {a,b}::Integer(0..2). g_{a b}::Metric.
+            \nabla{#}::CovariantDerivative(metric=g, riemann=R).",
+        ..CURVED
+    },
+    World {
+        name: "orders",
+        geometry: r"{a,b,c,d}::Indices(position=fixed). {a,b}::Integer(0..2). g0_{a b}::Metric. g_{a b}::Metric.
+            \nabla{#}::CovariantDerivative(metric=g0, riemann=R). g1_{a b}::Perturbation(of=g, label=pert, order=1).",
+        tensors: &[("g0", 2), ("g", 2), ("g1", 2), ("g1", 2), ("R", 2)],
+        flips: false,
+        ..CURVED
+    },
+    World {
+        name: "curved_constrained",
+        geometry: r"{a,b,c,d}::Indices(position=fixed). {a,b}::Integer(0..2). g_{a b}::Metric.
+            \nabla{#}::CovariantDerivative(metric=g, riemann=R). h_{a b}::Symmetric. h_{a b}::Traceless.
+            h_{a b}::Transverse. v_{a}::Transverse. v_{a}::Transverse(u_{a}).",
+        operators: &[r"\nabla", r"\nabla", r"\partial"],
+        tensors: &[("v", 1), ("v", 1), ("h", 2), ("h", 2), ("g", 2)],
+        flips: false,
+        ..CURVED
+    },
+    World {
+        name: "curved_components",
+        geometry: r"{a,b,c,d}::Indices(position=fixed, values={t,r,z}). g_{a b}::Metric. g_{a b}::Depends(t).
+            \nabla{#}::CovariantDerivative(metric=g, riemann=R). f::Depends(t). u_{a}::Depends(t).",
+        operators: &[r"\partial"],
+        tensors: &[("g", 2), ("R", 2), ("t", 0), ("r", 0)],
+        components: &["t", "r"],
+        flips: false,
+        ..CURVED
+    },
+    World {
+        name: "sphere",
+        geometry: r"{a,b,c,d}::Indices(position=fixed). {a,b}::Integer(1..3). g_{a b}::Metric.
+            \nabla{#}::CovariantDerivative(metric=g, riemann=R).
+            R_{a b c d}::Equals(K (g_{a c} g_{b d} - g_{a d} g_{b c})).",
+        ..CURVED
+    },
 ];
 
 impl World {
@@ -119,6 +161,10 @@ pub struct Index {
     stem: &'static str,
     number: Option<usize>,
     up: bool,
+}
+
+impl Index {
+    pub const FIRST_UP: Self = Self { stem: "a", number: Some(1), up: true };
 }
 
 /// Two generators with one `shape` and different `style` write the same expression with its factors in another
