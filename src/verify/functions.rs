@@ -2,7 +2,7 @@
 
 use super::jet::{Cut, combine};
 use super::laws::{Answer, Kind, Law, Question};
-use super::number::{Number, POSITIVES, SURELY_POSITIVE, Seed, residue};
+use super::number::{Number, POSITIVES, Seed, residue, small_factors};
 use super::series::Scope;
 use super::survey::Survey;
 use super::verdict::{Step, Stop, refuse};
@@ -10,8 +10,7 @@ use super::world::World;
 use crate::expr::elementary::is_elementary;
 use crate::expr::{Expr, Name, Node, Rational};
 use hashbrown::{HashMap, HashSet};
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use std::ops::Range;
 
 type Jet = Vec<Number>;
 
@@ -24,26 +23,17 @@ pub(super) struct Functions {
     /// Answers from which the others follow.
     pub basis: Vec<Answer>,
     pub pi: Option<Number>,
+    /// Where the logarithms of the small primes are in the basis.
+    pub primes: Range<usize>,
     /// The inverse circular functions that were given arbitrary values, and whether a circular one was used.
     inverses: HashSet<(Name, Number)>,
     circular: bool,
 }
 
-/// Whether a positive number is a product of primes that are positive modulo ours too.
-pub(super) fn is_smooth(value: &Rational) -> bool {
-    let mut rest: BigInt = (value.numerator() * value.denominator()).abs();
-    for factor in 2..=SURELY_POSITIVE {
-        while !rest.is_zero() && (&rest % factor).is_zero() {
-            rest /= factor;
-        }
-    }
-    rest.is_one()
-}
-
 impl Functions {
     pub fn new(seed: Seed) -> Self {
         let (laws, answers, basis, inverses) = Default::default();
-        Self { seed, laws, answers, basis, pi: None, inverses, circular: false }
+        Self { seed, laws, answers, basis, pi: None, primes: 0..0, inverses, circular: false }
     }
 
     pub fn has_varying_roots(&self) -> bool {
@@ -55,8 +45,8 @@ impl Functions {
         if self.inverses.len() > 1 || (!self.inverses.is_empty() && (self.circular || self.pi.is_some())) {
             return Some("it would need the laws of the inverse circular functions".into());
         }
-        let rough = survey.radicands.iter().any(|number| !number.is_zero() && !is_smooth(number));
-        rough.then(|| format!("a number under a root has a prime factor above {SURELY_POSITIVE}"))
+        let rough = survey.radicands.iter().any(|number| !number.is_zero() && small_factors(number).is_none());
+        rough.then(|| "a number under a root has a large prime factor".into())
     }
 }
 

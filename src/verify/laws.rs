@@ -6,10 +6,12 @@
 //! exponential is the matching product of powers, and if not it is a new random number.
 
 use super::chart::Chart;
-use super::functions::{Functions, is_smooth};
+use super::functions::Functions;
 use super::jet::Cut;
 use super::linear::solve;
-use super::number::{Number, PHASES, POSITIVES, POSITIVES_FACTOR, PRIME, Seed, fraction, residue};
+use super::number::{
+    Number, PHASES, POSITIVES, POSITIVES_FACTOR, PRIME, SMALL_PRIMES, Seed, fraction, residue, small_factors,
+};
 use super::verdict::{Step, Stop, refuse};
 use super::world::World;
 use crate::context::Dependence;
@@ -22,6 +24,8 @@ const MAX_REJECTIONS: usize = 4096;
 /// The largest numerator and denominator in a relation among exponents, and in one among logarithms.
 const MAX_RATIO: i64 = 1 << 22;
 const MAX_LOG_RATIO: i64 = 1 << 11;
+/// The highest root of a number that is recognised under a logarithm.
+const MAX_ROOT: i64 = 12;
 /// Its square is above `POSITIVES_FACTOR`.
 const GIANT_STEP: u64 = 1 << 13;
 
@@ -60,6 +64,15 @@ pub(super) enum Law {
 
 fn unrelated<T>() -> Step<T> {
     refuse("it cannot tell how the arguments of its exponentials, circular functions or logarithms are related")
+}
+
+fn fractions(residues: &[u64], modulus: u64, bound: i64) -> Option<Vec<Rational>> {
+    residues.iter().map(|&residue| fraction(residue, modulus, bound)).collect()
+}
+
+/// The exponent of each small prime in `x`, if it is a positive fraction that has no other factors.
+fn prime_powers(x: Number) -> Option<Vec<i64>> {
+    small_factors(&fraction(x.re, PRIME, MAX_RATIO).filter(|value| !value.is_negative())?)
 }
 
 impl Functions {
@@ -113,6 +126,13 @@ impl Functions {
         self.pi = Some(pi);
     }
 
+    /// Adds the logarithms of the small primes, among which there is no relation.
+    fn include_primes(&mut self) {
+        let start = self.basis.len();
+        SMALL_PRIMES.iter().for_each(|&prime| self.basis.push(Answer { exp: Number::real(prime), ..self.fresh() }));
+        self.primes = start..self.basis.len();
+    }
+
     fn combination(&self, coefficients: &[Rational]) -> Option<Answer> {
         let mut sum = ORIGIN;
         for (place, (coefficient, known)) in coefficients.iter().zip(&self.basis).enumerate() {
@@ -136,6 +156,9 @@ impl World<'_> {
         if self.functions.pi.is_none() && is_number && survey.tensors.contains(&(pi.clone(), 0)) {
             let value = self.tensor(&pi, &[], 0)?.data[0];
             self.functions.include_pi(value);
+        }
+        if survey.has_logarithms && self.functions.primes.is_empty() {
+            self.functions.include_primes();
         }
         self.choose_backgrounds()?;
         survey.sites.iter().try_for_each(|(scope, site)| self.evaluate_as(site, &[], *scope, Cut::POINT).map(drop))
@@ -204,30 +227,45 @@ impl<'a> Sampler<'a> {
             return unrelated();
         }
         let varies = asking.iter().any(|(_, own)| *own != first);
-        let plain = |number: Rational| !number.is_negative() && is_smooth(&number);
-        if first.kind != Kind::Exp && !varies && !fraction(first.argument.re, PRIME, MAX_RATIO).is_some_and(plain) {
-            return refuse(
-                "a constant under a root or a logarithm is not a positive fraction with small prime factors",
-            );
-        }
-        if first.kind == Kind::Root {
-            return Ok(Law::Root { varies });
-        }
-        let (modulus, bound) =
-            if first.kind == Kind::Exp { (PRIME, MAX_RATIO) } else { (POSITIVES_FACTOR, MAX_LOG_RATIO) };
+        let law = match first.kind {
+            Kind::Root if varies || prime_powers(first.argument).is_some() => Some(Law::Root { varies }),
+            Kind::Root => return refuse("a constant under a root is not a positive fraction with small prime factors"),
+            Kind::Exp => {
+                let equations = asking.iter().map(|(world, question)| {
+                    world.functions.basis.iter().map(|known| known.argument.re).chain([question.argument.re]).collect()
+                });
+                match solve(equations, unknowns, PRIME, self.control)? {
+                    Some(solution) => fractions(&solution, PRIME, MAX_RATIO).map(Law::Combination),
+                    None => Some(Law::Independent),
+                }
+            }
+            Kind::Log => self.law_of_logarithm(asking)?,
+        };
+        law.map_or_else(unrelated, Ok)
+    }
+
+    /// Looks for the argument as a product of powers of the exponentials that vary, times a constant. That constant must
+    /// then be a product of powers of the small primes.
+    fn law_of_logarithm(&mut self, asking: &[(World, Question)]) -> Step<Option<Law>> {
+        let (functions, primes) = (&asking[0].0.functions, asking[0].0.functions.primes.clone());
         let mut equations = Vec::new();
         for (world, question) in asking {
-            let basis = world.functions.basis.iter();
-            equations.push(match first.kind {
-                Kind::Exp => basis.map(|known| known.argument.re).chain([question.argument.re]).collect(),
-                _ => basis.map(|known| known.exp).chain([question.argument]).map(|x| self.discrete_log(x)).collect(),
-            });
+            let known = world.functions.basis.iter().enumerate();
+            let mut row: Vec<u64> =
+                known.map(|(k, own)| if primes.contains(&k) { 0 } else { self.discrete_log(own.exp) }).collect();
+            row.extend([1, self.discrete_log(question.argument)]);
+            equations.push(row);
         }
-        let Some(solution) = solve(equations.into_iter(), unknowns, modulus, self.control)? else {
-            return Ok(Law::Independent);
+        let unknowns = functions.basis.len();
+        let Some(solution) = solve(equations.into_iter(), unknowns + 1, POSITIVES_FACTOR, self.control)? else {
+            return Ok(Some(Law::Independent));
         };
-        let coefficients: Option<_> = solution.into_iter().map(|x| fraction(x, modulus, bound)).collect();
-        coefficients.map_or_else(unrelated, |coefficients| Ok(Law::Combination(coefficients)))
+        Ok(fractions(&solution[..unknowns], POSITIVES_FACTOR, MAX_LOG_RATIO).and_then(|mut coefficients| {
+            let constant = asking[0].1.argument * functions.combination(&coefficients)?.exp.recip()?;
+            let (degree, powers) = (1..=MAX_ROOT).find_map(|n| Some((n, prime_powers(constant.pow(n as u64))?)))?;
+            coefficients[primes].iter_mut().zip(powers).for_each(|(own, power)| *own = Rational::new(power, degree));
+            Some(Law::Combination(coefficients))
+        }))
     }
 
     /// A homomorphism from the positive numbers to the integers modulo `POSITIVES_FACTOR`.

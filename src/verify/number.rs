@@ -6,7 +6,7 @@
 use crate::expr::Rational;
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::ToPrimitive;
+use num_traits::{One, ToPrimitive, Zero};
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 const GAP: u64 = 1_032_156_513;
@@ -16,8 +16,8 @@ pub(super) const POSITIVES: u64 = (PRIME - 1) / 2;
 pub(super) const POSITIVES_FACTOR: u64 = 60_167_071;
 /// The largest prime factor of `PRIME + 1`, which is the order of the unit circle.
 pub(super) const PHASES: u64 = 62_387_527_277_639;
-/// Every integer from 1 to this one is positive.
-pub(super) const SURELY_POSITIVE: u64 = 47;
+/// These are positive. A larger prime may not be.
+pub(super) const SMALL_PRIMES: [u64; 15] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Number {
@@ -58,6 +58,23 @@ pub(super) fn fraction(value: u64, modulus: u64, bound: i64) -> Option<Rational>
         (before, now) = (now, (before.0 - quotient * now.0, before.1 - quotient * now.1));
     }
     (now.1.abs() <= bound).then(|| Rational::new(now.0, now.1))
+}
+
+/// The exponent of each small prime in a number, if it has no other factor but a sign.
+pub(super) fn small_factors(value: &Rational) -> Option<Vec<i64>> {
+    let mut exponents = vec![0; SMALL_PRIMES.len()];
+    for (mut rest, sign) in [(value.abs().numerator(), 1), (value.denominator(), -1)] {
+        for (exponent, prime) in exponents.iter_mut().zip(SMALL_PRIMES) {
+            while !rest.is_zero() && (&rest % prime).is_zero() {
+                rest /= prime;
+                *exponent += sign;
+            }
+        }
+        if !rest.is_one() {
+            return None;
+        }
+    }
+    Some(exponents)
 }
 
 impl Number {
@@ -186,7 +203,7 @@ mod tests {
     #[test]
     fn the_prime_has_the_stated_properties() {
         assert_eq!((PRIME % 4, POSITIVES % POSITIVES_FACTOR, (PRIME + 1) % PHASES), (3, 0, 0));
-        assert!((1..=SURELY_POSITIVE).all(|n| Number::real(n).is_positive()));
+        assert!(SMALL_PRIMES.iter().all(|&n| Number::real(n).is_positive()));
         let samples = (0..1000).map(|n| Seed::default().with(n).number().re).chain([PRIME - 1]);
         for a in samples {
             assert_eq!(

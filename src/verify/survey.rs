@@ -37,6 +37,7 @@ pub(super) struct Survey<'a> {
     pub anchors: HashMap<(Name, usize), Height>,
     /// The elementary functions and the powers that are not whole, inner ones first.
     pub sites: Vec<(Scope<'a>, Expr)>,
+    pub has_logarithms: bool,
     /// The numbers under roots.
     pub radicands: Vec<Rational>,
     /// The most index names in a term, and the most slots of a tensor with its derivatives.
@@ -60,6 +61,7 @@ impl<'a> Survey<'a> {
             operators: BTreeSet::new(),
             anchors: HashMap::new(),
             sites: Vec::new(),
+            has_logarithms: false,
             radicands: Vec::new(),
             width: 0,
             rank: 0,
@@ -156,10 +158,14 @@ impl<'a> Survey<'a> {
         e.node().children().try_for_each(|child| self.expression(child, scope, under))?;
         match e.node() {
             Node::Power { base, exponent } if exponent.as_integer().is_none() => {
+                self.has_logarithms |= exponent.as_number().is_none();
                 base.visit(&mut |part| self.radicands.extend(part.as_number().cloned()));
                 self.sites.push((scope, e.clone()));
             }
-            Node::Function { name, .. } if is_elementary(name) => self.sites.push((scope, e.clone())),
+            Node::Function { name, .. } if is_elementary(name) => {
+                self.has_logarithms |= name.as_str() == r"\log";
+                self.sites.push((scope, e.clone()));
+            }
             _ => {}
         }
         Ok(())

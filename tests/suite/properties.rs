@@ -1,6 +1,6 @@
 //! Every algorithm keeps the value of random expressions, as `verify` judges it.
 //!
-//! `SEEDS=100..5000` tries other seeds than the usual few.
+//! `SEEDS=100..5000` tries other seeds than the usual few, and `ONLY=flat/7` tries one world and shows each step.
 
 use crate::random::{Generator, Index, WORLDS, World, written};
 use crate::support::{expect_none, selected};
@@ -62,6 +62,9 @@ impl Tally {
         session.package().allow_files(scratch.path());
         session.run("world.rhai", &format!("{PRELUDE}\ndeclare(`{declarations}`);")).unwrap();
         for (step, code) in [setup].iter().chain(properties).enumerate() {
+            if std::env::var_os("ONLY").is_some() {
+                println!("{name}: {code}");
+            }
             let Err(error) = session.run("property.rhai", code) else {
                 self.passed += 1;
                 continue;

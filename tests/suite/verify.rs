@@ -206,6 +206,10 @@ fn elementary_functions() {
         false: \log(x + y) = \log(x) + \log(y)
         true: \log(\exp(x) y**2) = x + \log(y**2)
         true: \exp(\log(x)/2) = \sqrt{x}
+        true: \log(x/6 + 1) = \log(x + 6) - \log(2) - \log(3)
+        true: \log(\sqrt{2 x}) = (\log(x) + \log(2))/2
+        false: \log(5) = \log(2) + \log(3)
+        true: 6**x = 2**x 3**x
         true: x**n x = x**(n + 1)
         true: \sqrt{1 + x}**3 = (1 + x) \sqrt{1 + x}
         true: \sqrt{2} \sqrt{3} = \sqrt{6}
