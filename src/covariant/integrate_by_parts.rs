@@ -96,19 +96,25 @@ pub(crate) fn without_total_derivatives(algebra: &mut Algebra, e: &Expr) -> Resu
     })
 }
 
+fn deepest_derivative(e: &Expr) -> usize {
+    let inner = e.node().children().map(deepest_derivative).max().unwrap_or(0);
+    inner + usize::from(matches!(e.node(), Node::Derivative { .. }))
+}
+
 /// The divergences that hold a term.
 fn total_derivatives(context: &Context, term: &Expr) -> Vec<Expr> {
     let factors = opened(term);
-    // Freeing the argument of a function would bring in its higher derivatives without end.
-    let transcendental = factors.iter().any(|own| {
+    // Freeing what a function's own derivative can give would bring in its higher derivatives without end.
+    let transcendental = factors.iter().filter(|own| {
         own.leaf().is_none()
             && own.as_number().is_none()
             && !matches!(own.node(), Node::Power { base, exponent }
             if base.as_symbol().is_some() && exponent.as_number().is_some())
     });
+    let kept = transcendental.map(|own| 1 + deepest_derivative(own)).max().unwrap_or(0);
     let mut divergences = Vec::new();
     for (place, factor) in factors.iter().enumerate().filter_map(|(place, own)| Some((place, Factor::new(own)?))) {
-        let Some(&operator) = factor.operators.first().filter(|_| !transcendental || factor.depth() > 1) else {
+        let Some(&operator) = factor.operators.first().filter(|_| factor.depth() > kept) else {
             continue;
         };
         let run = factor.operators.iter().take_while(|own| **own == operator).count();
