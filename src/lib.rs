@@ -23,6 +23,8 @@ mod notation;
 
 mod perturbation;
 
+mod plot;
+
 mod scalar;
 
 mod script;

@@ -18,6 +18,39 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
+    pub fn with_capacity(terms: usize, words: usize) -> Self {
+        Self {
+            words: Vec::with_capacity(words),
+            ends: Vec::with_capacity(terms),
+            coefficients: Vec::with_capacity(terms),
+        }
+    }
+
+    /// Drops the terms whose coefficient is zero, and gives back the room if most of it is spare.
+    pub fn compact(&mut self) {
+        if self.coefficients.iter().any(Rational::is_zero) {
+            let (mut start, mut kept, mut end) = (0, 0, 0);
+            for number in 0..self.len() {
+                let own = start..self.ends[number] as usize;
+                start = own.end;
+                if !self.coefficients[number].is_zero() {
+                    self.words.copy_within(own.clone(), end);
+                    end += own.len();
+                    self.ends[kept] = end as u32;
+                    kept += 1;
+                }
+            }
+            self.words.truncate(end);
+            self.ends.truncate(kept);
+            self.coefficients.retain(|coefficient| !coefficient.is_zero());
+        }
+        if 2 * self.len() < self.ends.capacity() {
+            self.words.shrink_to_fit();
+            self.ends.shrink_to_fit();
+            self.coefficients.shrink_to_fit();
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }

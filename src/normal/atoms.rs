@@ -58,8 +58,30 @@ impl Algebra {
                 self.opaque(&Expr::symbol("x").recip()?, &arguments, true, -exponent)
             }
             _ if base.is_zero() => Ok(base.clone()),
+            // With about a symbol to each term few products merge, and each is best made only once.
+            3.. if (2..=base.sum.heads.len() + 1).contains(&base.sum.len) => self.binomial(base, exponent),
             _ => (1..exponent).try_fold(base.clone(), |power, _| self.multiply(&power, base)),
         }
+    }
+
+    /// Splits the base in two halves, whose powers are short, and applies the binomial theorem.
+    fn binomial(&mut self, base: &View, exponent: i64) -> Result<View> {
+        let (terms, mut powers) = (base.sum.sorted(), Vec::new());
+        for half in terms.chunks(terms.len().div_ceil(2)) {
+            let mut chunk = Chunk::default();
+            half.iter().for_each(|(term, coefficient)| chunk.push(term, (*coefficient).clone()));
+            let (half, mut own) = (self.gather(vec![chunk], &[])?, vec![self.constant(&Rational::ONE)?]);
+            for k in 0..exponent as usize {
+                own.push(self.multiply(&own[k], &half)?);
+            }
+            powers.push(own);
+        }
+        let (mut merger, mut ways) = (self.merger(), Rational::ONE);
+        for (k, (a, b)) in (0..).zip(powers[0].iter().zip(powers[1].iter().rev())) {
+            self.add_product(&mut merger, &a.scaled(&ways), b)?;
+            ways *= &Rational::new(exponent - k, k + 1);
+        }
+        self.collect(merger, &[])
     }
 
     fn monomial(&mut self, powers: &[(Word, i64)], coefficient: Rational) -> Result<View> {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::expr::{Rational, Word};
 use smallvec::SmallVec;
 
-/// Replaces the head of a factor that is no longer in the graph.
+/// Replaces the words of a factor that is no longer in the graph.
 pub(super) const GONE: Word = Word::MAX;
 
 /// What becomes of one label when a term is loaded.
@@ -37,11 +37,15 @@ pub(super) struct Network {
     pub words: Vec<Word>,
     /// For each place, that of its factor's head.
     pub owner: Vec<u32>,
-    /// The places of the heads.
-    pub factors: Vec<u32>,
 }
 
 impl Network {
+    /// Takes out the factor whose head is at this place.
+    pub fn remove(&mut self, head: usize) {
+        let length = self.owner[head..].iter().take_while(|&&owner| owner as usize == head).count();
+        self.words[head..head + length].fill(GONE);
+    }
+
     #[inline]
     pub fn head_of(&self, place: usize) -> usize {
         self.owner[place] as usize
@@ -76,7 +80,6 @@ impl Graph {
     pub fn clear(&mut self) {
         self.network.words.clear();
         self.network.owner.clear();
-        self.network.factors.clear();
         self.waiting.clear();
         self.scalars.clear();
         self.finished.clear();
@@ -121,26 +124,22 @@ impl Graph {
         let network = &mut self.network;
         let base = network.words.len();
         let (shift, mut head) = ((base as Word) << PAYLOAD_SHIFT, 0);
-        network.words.extend_from_slice(piece);
-        network.owner.resize(base + piece.len(), 0);
-        let mut labels: SmallVec<[u32; 8]> = SmallVec::new();
-        for ((own, owner), place) in network.words[base..].iter_mut().zip(&mut network.owner[base..]).zip(base as u32..)
-        {
-            if word::is_head(*own) {
-                *own &= !START;
-                head = place;
-                network.factors.push(head);
-                self.special |= tables.digest(*own).special;
-            } else if *own >= DUMMY {
-                *own += shift;
-            } else {
-                labels.push(place);
-            }
-            *owner = head;
-        }
-        for place in labels {
-            if let Some(change) = find(changes, self.network.words[place as usize]) {
-                self.apply(tables, place as usize, change);
+        // These loops have no branch that depends on a word.
+        network.words.extend(piece.iter().map(|&own| own + if word::is_dummy(own) { shift } else { 0 }));
+        network.words[base..].iter_mut().take(1).for_each(|first| *first &= !START);
+        network.owner.extend(piece.iter().zip(base as u32..).map(|(&own, place)| {
+            head = std::hint::select_unpredictable(word::is_head(own), place, head);
+            head
+        }));
+        self.special |= piece.iter().fold(0, |any, &own| any | own & word::heads_only(own)) & word::SPECIAL != 0;
+        for (block, first) in piece.chunks(64).zip((base..).step_by(64)).take_while(|_| !changes.is_empty()) {
+            let mut labels = block.iter().rfold(0_u64, |mask, &own| mask << 1 | u64::from(word::is_label(own)));
+            while labels != 0 {
+                let place = first + labels.trailing_zeros() as usize;
+                labels &= labels - 1;
+                if let Some(change) = find(changes, piece[place - base]) {
+                    self.apply(tables, place, change);
+                }
             }
         }
         base
@@ -152,8 +151,7 @@ impl Graph {
         self.network.words.push(head);
         self.network.words.resize(place + 1 + usize::from(digest.arity), 0);
         self.network.owner.resize(self.network.words.len(), place as u32);
-        self.network.factors.push(place as u32);
-        self.special |= digest.special;
+        self.special |= word::is_special(head);
         place
     }
 
@@ -242,7 +240,7 @@ impl Graph {
         self.scalars.sort_unstable_by_key(|scalar| scalar.0);
         for run in self.scalars.chunk_by(|a, b| a.0 == b.0) {
             let (head, mut exponent) = (run[0].0, run.iter().map(|scalar| scalar.1).sum::<i64>());
-            if tables.digest(head).special {
+            if word::is_special(head) {
                 let laws = &tables.get(head).laws;
                 if laws.rules.vanishes {
                     return if exponent < 0 { Err(Error::division_by_zero()) } else { Ok(false) };

@@ -34,13 +34,33 @@ pub(super) fn mix(a: u64, b: u64) -> u64 {
     (product as u64 ^ (product >> 64) as u64).wrapping_add(b.rotate_left(29))
 }
 
-/// One way to write a piece. The first end of a dummy does not yet hold the place of the second.
-#[derive(Clone, Default)]
+/// One way to write a piece.
+#[derive(Default)]
 pub(super) struct Spelling {
-    pub words: Vec<Word>,
-    /// For each word, its place in the network.
-    pub source: Vec<u32>,
+    /// Both buffers are longer than the piece.
+    words: Vec<Word>,
+    source: Vec<u32>,
+    len: usize,
     pub negative: bool,
+}
+
+impl Spelling {
+    pub fn words(&self) -> &[Word] {
+        &self.words[..self.len]
+    }
+
+    /// For each word, its place in the network.
+    pub fn source(&self) -> &[u32] {
+        &self.source[..self.len]
+    }
+
+    pub fn copy(&mut self, other: &Self) {
+        self.words.clear();
+        self.words.extend_from_slice(other.words());
+        self.source.clear();
+        self.source.extend_from_slice(other.source());
+        (self.len, self.negative) = (other.len, other.negative);
+    }
 }
 
 #[derive(Default)]
@@ -48,6 +68,8 @@ pub(super) struct Walker {
     pub spelling: Spelling,
     /// For each place in the network, its place in the spelling.
     placed: Vec<u32>,
+    /// The far ends of the dummies that have been met.
+    frontier: Vec<u32>,
     /// For each tie, the candidate taken and their number.
     choices: Vec<(usize, usize)>,
     ties_met: usize,
@@ -74,130 +96,125 @@ impl Labeller {
         let Some(&root) = self.roots.first() else { return Ok(Outcome::Finished) };
         let walker = &mut self.walker;
         walker.choices.clear();
-        walker.walk(network, tables, root as usize, &[], &[]);
-        self.roots.retain(|&other| walker.placed[other as usize] != UNPLACED);
+        walker.walk(network, tables, root as usize, &[]);
+        if self.roots.len() > 1 {
+            self.roots.retain(|&other| walker.placed[other as usize] != UNPLACED);
+        }
         if self.roots.len() > 1 || !walker.choices.is_empty() {
-            self.best.clone_from(&walker.spelling);
-            let heads = self.best.words.iter().filter(|&&own| word::is_head(own) && tables.digest(own).arity > 2);
+            self.best.copy(&walker.spelling);
+            let heads = self.best.words().iter().filter(|&&own| word::is_head(own) && tables.digest(own).arity > 2);
             let easy = heads.map(|&head| tables.shape(head).bits).sum::<u32>() <= MAX_TIE_BITS;
             let exists = match easy {
-                true => self.try_all(network, tables),
+                true => self.try_all(network, tables, control)?,
                 false => search(network, tables, control, walker, &mut self.best)?,
             };
-            if !exists {
-                return Ok(Outcome::Zero);
-            }
-            return Ok(write(&self.best, network, output));
+            return Ok(if exists { write(&self.best, network, output) } else { Outcome::Zero });
         }
         Ok(write(&walker.spelling, network, output))
     }
 
     /// The factors with the least label; or, if no label is left, those with the most slots and the greatest head.
     #[inline]
-    fn find_roots(&mut self, network: &mut Network, tables: &Tables) {
+    fn find_roots(&mut self, network: &Network, tables: &Tables) {
         self.roots.clear();
-        let mut least = u64::MAX;
-        let Network { words, factors, .. } = network;
-        factors.retain(|&place| {
-            let head = words[place as usize];
-            if head == GONE {
-                return false;
-            }
-            let arity = tables.digest(head).arity;
-            let slot = words[place as usize + 1..][..arity.into()].iter().fold(Word::MAX, |a, &b| a.min(b));
-            let key = if word::is_label(slot) { slot.into() } else { !(u64::from(arity) << 32 | u64::from(head)) };
-            if key < least {
-                least = key;
-                self.roots.clear();
-            }
-            if key == least {
-                self.roots.push(place);
-            }
-            true
-        });
+        let words = network.words.iter().copied();
+        let least = words.clone().min().unwrap_or(GONE);
+        if word::is_label(least) {
+            self.roots.extend(words.zip(&network.owner).filter(|(own, _)| *own == least).map(|(_, &owner)| owner));
+        } else if least != GONE {
+            let heads = words.zip(0..).filter(|&(own, _)| word::is_head(own) && own != GONE);
+            let greatest = heads.clone().map(|(head, _)| (tables.digest(head).arity, head)).max().map(|own| own.1);
+            self.roots.extend(heads.filter(|&(head, _)| Some(head) == greatest).map(|(_, place)| place));
+        }
     }
 
     /// Goes through the remaining roots and ties. Returns false if the piece is zero.
-    fn try_all(&mut self, network: &Network, tables: &Tables) -> bool {
+    fn try_all(&mut self, network: &Network, tables: &Tables, control: &Control) -> Result<bool> {
         let walker = &mut self.walker;
         let mut roots = self.roots.iter();
         let mut root = roots.next();
         loop {
-            walker.choices.truncate(walker.ties_met);
             while walker.choices.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
             match walker.choices.last_mut() {
                 Some((taken, _)) => *taken += 1,
                 None => root = roots.next(),
             }
-            let Some(&root) = root else { return true };
-            match walker.walk(network, tables, root as usize, &[], &self.best.words) {
-                Ordering::Less => self.best.clone_from(&walker.spelling),
-                Ordering::Equal if walker.spelling.negative != self.best.negative => return false,
+            let Some(&root) = root else { return Ok(true) };
+            control.check()?;
+            walker.walk(network, tables, root as usize, &[]);
+            match walker.spelling.words().cmp(self.best.words()) {
+                Ordering::Less => self.best.copy(&walker.spelling),
+                Ordering::Equal if walker.spelling.negative != self.best.negative => return Ok(false),
                 _ => {}
             }
         }
     }
 }
 
-/// Appends a spelling with both ends of its dummies filled in, and takes its factors out of the network.
+/// Appends a spelling, and takes its factors out of the network.
 #[inline]
 fn write(spelling: &Spelling, network: &mut Network, output: &mut Vec<Word>) -> Outcome {
     let start = output.len();
-    output.extend_from_slice(&spelling.words);
-    let piece = &mut output[start..];
-    for (place, (&own, &source)) in spelling.words.iter().zip(&spelling.source).enumerate() {
-        network.words[source as usize] = GONE;
-        if word::is_dummy(own) && word::payload(own) < place {
-            let first = &mut piece[word::payload(own)];
-            *first = word::dummy(place, *first);
-        }
+    output.extend_from_slice(spelling.words());
+    output[start] |= START;
+    if spelling.len == network.words.len() {
+        network.words.clear();
+    } else {
+        spelling.source().iter().for_each(|&place| network.words[place as usize] = GONE);
     }
-    piece[0] |= START;
     Outcome::Piece { negative: spelling.negative }
 }
 
 impl Walker {
-    /// Spells the piece from `root`, and compares that with `rival`, giving up as soon as it is greater.
-    ///
-    /// With `colours`, which must all differ, they sort the slots and there are no ties.
+    /// Spells the piece from `root`. With `colours`, which must all differ, they sort the slots and there are no ties.
     #[inline]
-    pub fn walk(
-        &mut self,
-        network: &Network,
-        tables: &Tables,
-        root: usize,
-        colours: &[u64],
-        rival: &[Word],
-    ) -> Ordering {
-        self.spelling.source.iter().for_each(|&place| self.placed[place as usize] = UNPLACED);
-        if self.placed.len() < network.words.len() {
-            self.placed.resize(network.words.len(), UNPLACED);
+    pub fn walk(&mut self, network: &Network, tables: &Tables, root: usize, colours: &[u64]) {
+        let size = network.words.len();
+        self.placed.clear();
+        self.placed.resize(size, UNPLACED);
+        if self.spelling.words.len() < size {
+            self.spelling.words.resize(size, 0);
+            self.spelling.source.resize(size, 0);
         }
-        self.spelling.words.clear();
-        self.spelling.source.clear();
-        (self.spelling.negative, self.ties_met) = (false, 0);
-        let mut order = if rival.is_empty() { Ordering::Less } else { Ordering::Equal };
-        let (mut next, mut cursor) = (root, 0);
-        loop {
-            let start = self.spelling.words.len();
-            self.visit(network, tables, next, colours);
-            if order.is_eq() {
-                order = self.spelling.words[start..]
-                    .iter()
-                    .cmp(rival[start..].iter().take(self.spelling.words.len() - start));
-                if order.is_gt() {
-                    return order;
-                }
+        self.frontier.clear();
+        (self.spelling.len, self.spelling.negative, self.ties_met) = (0, false, 0);
+        self.visit(network, tables, root, colours);
+        let mut next = 0;
+        while let Some(&far) = self.frontier.get(next) {
+            next += 1;
+            if self.placed[far as usize] == UNPLACED
+                && let Some(junction) = self.follow(network, tables, far as usize)
+            {
+                self.visit(network, tables, junction, colours);
             }
-            next = loop {
-                let Some(&place) = self.spelling.source.get(cursor) else { return order };
-                cursor += 1;
-                if let Some(far) = network.partner(place as usize)
-                    && self.placed[far] == UNPLACED
-                {
-                    break network.head_of(far);
-                }
-            };
+        }
+    }
+
+    /// Writes a chain of symmetric or antisymmetric pairs, each with the slot first by which it is entered. Returns the
+    /// new factor of another kind at which the chain ends, if it does.
+    #[inline]
+    fn follow(&mut self, network: &Network, tables: &Tables, mut entry: usize) -> Option<usize> {
+        let (words, owner, placed) = (&network.words[..], &network.owner[..], &mut self.placed[..]);
+        let Spelling { words: output, source, len, negative } = &mut self.spelling;
+        let mut behind = placed[word::payload(words[entry])] as usize;
+        loop {
+            let head = owner[entry] as usize;
+            let Symmetry::Pair(antisymmetric) = tables.digest(words[head]).symmetry else { return Some(head) };
+            let (exit, start) = (2 * head + 3 - entry, *len);
+            *negative ^= antisymmetric & (exit < entry);
+            *len += 3;
+            output[behind] = word::dummy(start + 1, output[behind]);
+            output[start..start + 3].copy_from_slice(&[words[head], word::dummy(behind, words[entry]), words[exit]]);
+            source[start..start + 3].copy_from_slice(&[head as u32, entry as u32, exit as u32]);
+            (placed[head], placed[entry], placed[exit]) = (start as u32, start as u32 + 1, start as u32 + 2);
+            let far = network.partner(exit)?;
+            if placed[far] != UNPLACED {
+                let twin = placed[far] as usize;
+                output[start + 2] = word::dummy(twin, words[exit]);
+                output[twin] = word::dummy(start + 2, output[twin]);
+                return None;
+            }
+            (behind, entry) = (start + 2, far);
         }
     }
 
@@ -209,10 +226,16 @@ impl Walker {
     }
 
     #[inline]
-    fn emit(&mut self, place: usize, word: Word) {
-        self.placed[place] = self.spelling.words.len() as u32;
-        self.spelling.words.push(word);
-        self.spelling.source.push(place as u32);
+    fn emit(&mut self, network: &Network, place: usize) {
+        let (own, at) = (self.word(network, place), self.spelling.len);
+        (self.spelling.words[at], self.spelling.source[at], self.placed[place]) = (own, place as u32, at as u32);
+        self.spelling.len += 1;
+        if let Some(far) = network.partner(place) {
+            match self.spelling.words.get_mut(word::payload(own)) {
+                Some(twin) => *twin = word::dummy(at, *twin),
+                None => self.frontier.push(far as u32),
+            }
+        }
     }
 
     #[inline]
@@ -226,53 +249,71 @@ impl Walker {
 
     #[inline]
     fn visit(&mut self, network: &Network, tables: &Tables, place: usize, colours: &[u64]) {
-        let head = network.words[place];
-        let digest = tables.digest(head);
-        self.emit(place, head);
+        let digest = tables.digest(network.words[place]);
+        self.emit(network, place);
         match digest.symmetry {
-            Symmetry::None => {
-                (place + 1..=place + usize::from(digest.arity))
-                    .for_each(|slot| self.emit(slot, self.word(network, slot)));
-            }
+            Symmetry::None => (place + 1..=place + usize::from(digest.arity)).for_each(|slot| self.emit(network, slot)),
             Symmetry::Pair(antisymmetric) => {
                 let (a, b) = (place + 1, place + 2);
-                let order = match colours {
-                    [] => self
-                        .word(network, a)
-                        .cmp(&self.word(network, b))
-                        .then_with(|| self.outlook(network, tables, a).cmp(&self.outlook(network, tables, b))),
-                    _ => colours[a].cmp(&colours[b]),
-                };
-                let swap = order.is_gt() || (order.is_eq() && self.choose(2) == 1);
+                let swap = self.is_descending(network, tables, colours, a, b);
                 self.spelling.negative ^= swap && antisymmetric;
-                let (a, b) = if swap { (b, a) } else { (a, b) };
-                self.emit(a, self.word(network, a));
-                self.emit(b, self.word(network, b));
+                self.emit(network, if swap { b } else { a });
+                self.emit(network, if swap { a } else { b });
             }
             Symmetry::General if digest.arity <= 8 => self.visit_cells::<8>(network, tables, place, colours),
             Symmetry::General => self.visit_cells::<MAX_RANK>(network, tables, place, colours),
         }
     }
 
+    /// Whether two slots that may be exchanged are written in the other order.
+    #[inline]
+    fn is_descending(&mut self, network: &Network, tables: &Tables, colours: &[u64], a: usize, b: usize) -> bool {
+        let beyond = || self.outlook(network, tables, a).cmp(&self.outlook(network, tables, b));
+        let order = match colours {
+            [] => self.word(network, a).cmp(&self.word(network, b)).then_with(beyond),
+            _ => colours[a].cmp(&colours[b]),
+        };
+        order.is_gt() || (order.is_eq() && self.choose(2) == 1)
+    }
+
     fn visit_cells<const N: usize>(&mut self, network: &Network, tables: &Tables, place: usize, colours: &[u64]) {
         let (shape, first) = (tables.shape(network.words[place]), place + 1);
         let arity = shape.orbit.len();
-        let mut keys = [0; N];
-        if colours.is_empty() {
-            (0..arity).for_each(|slot| keys[slot] = u64::from(self.word(network, first + slot)) << 32);
-            let rivals = |a: usize, b: usize| a != b && shape.orbit[a] == shape.orbit[b] && keys[a] == keys[b];
-            let tied: u64 = (0..arity).map(|a| u64::from((0..arity).any(|b| rivals(a, b))) << a).sum();
-            for slot in (0..arity).filter(|slot| tied >> slot & 1 == 1) {
-                keys[slot] |= self.outlook(network, tables, first + slot) >> 32;
+        let mut source: [u8; N] = std::array::from_fn(|slot| slot as u8);
+        if let Some(pairs) = &shape.pairs {
+            for &(a, b, antisymmetric) in pairs {
+                let swap = self.is_descending(network, tables, colours, first + usize::from(a), first + usize::from(b));
+                (source[usize::from(a)], source[usize::from(b)]) = if swap { (b, a) } else { (a, b) };
+                self.spelling.negative ^= swap && antisymmetric;
             }
         } else {
+            let keys: [u64; N] = self.keys(network, tables, first, &shape.orbit, colours);
+            self.spelling.negative ^= shape.arrange(&keys, &mut source, |count| self.choose(count));
+        }
+        source[..arity].iter().for_each(|&slot| self.emit(network, first + usize::from(slot)));
+    }
+
+    /// What the slots from `first` on are sorted by. Only slots that would tie look further.
+    fn keys<const N: usize>(
+        &self,
+        network: &Network,
+        tables: &Tables,
+        first: usize,
+        orbit: &[u8],
+        colours: &[u64],
+    ) -> [u64; N] {
+        let (mut keys, arity) = ([0; N], orbit.len());
+        if !colours.is_empty() {
             keys[..arity].copy_from_slice(&colours[first..first + arity]);
+            return keys;
         }
-        let mut source: [u8; N] = std::array::from_fn(|slot| slot as u8);
-        self.spelling.negative ^= shape.arrange(&keys, &mut source, |count| self.choose(count));
-        for slot in source[..arity].iter().map(|&slot| first + usize::from(slot)) {
-            self.emit(slot, self.word(network, slot));
+        (0..arity).for_each(|slot| keys[slot] = u64::from(self.word(network, first + slot)) << 32);
+        let rivals = |a: usize, b: usize| a != b && orbit[a] == orbit[b] && keys[a] == keys[b];
+        let tied: u64 = (0..arity).map(|a| u64::from((0..arity).any(|b| rivals(a, b))) << a).sum();
+        for slot in (0..arity).filter(|slot| tied >> slot & 1 == 1) {
+            keys[slot] |= self.outlook(network, tables, first + slot) >> 32;
         }
+        keys
     }
 
     /// A hash of what lies beyond a slot, as far as a chain of factors with two slots leads.

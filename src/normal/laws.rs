@@ -5,7 +5,7 @@ use crate::context::{Cell, Context, Dependence, Operator, SetId, Tensor};
 use crate::expr::{Expr, Name};
 
 /// The most pairs of covariant derivatives on one factor that are tested for acting on a scalar.
-const MAX_SCALAR_PAIRS: usize = 5;
+const MAX_SCALAR_PAIRS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Core {

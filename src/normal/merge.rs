@@ -5,12 +5,13 @@
 
 use super::Algebra;
 use super::graph::Graph;
+use super::shard::{Shard, heads_in};
 use super::tables::Tables;
 use super::word;
-use crate::control::{Control, Lease};
+use crate::control::Control;
 use crate::error::Result;
 use crate::expr::{Chunk, Index, Packed, Rational, View, Word};
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -26,66 +27,6 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct Shard {
-    chunk: Chunk,
-    /// The number of each term, with its hash.
-    table: HashTable<(u32, u32)>,
-    /// The memory of big coefficients, roughly.
-    digits: usize,
-    lease: Lease,
-}
-
-impl Shard {
-    fn new(control: &Control) -> Mutex<Self> {
-        Mutex::new(Self { chunk: Chunk::default(), table: HashTable::new(), digits: 0, lease: control.lease() })
-    }
-
-    #[inline]
-    fn add(&mut self, hash: u32, term: &[Word], coefficient: Rational) {
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let chunk = &mut self.chunk;
-        let same = |&(number, own): &(u32, u32)| own == hash && chunk.term(number as usize) == term;
-        match self.table.entry(spread(hash), same, |entry| spread(entry.1)) {
-            hashbrown::hash_table::Entry::Occupied(entry) => chunk.coefficients[entry.get().0 as usize] += &coefficient,
-            hashbrown::hash_table::Entry::Vacant(entry) => {
-                entry.insert((chunk.len() as u32, hash));
-                self.digits += coefficient.heap_bytes();
-                chunk.push(term, coefficient);
-            }
-        }
-    }
-
-    fn account(&mut self) -> Result<()> {
-        self.lease.resize(self.chunk.bytes() + self.digits + 10 * self.table.capacity())
-    }
-
-    /// Drops the table and the terms that have cancelled, and returns the heads that are left.
-    fn close(&mut self, known_heads: usize) -> Vec<Word> {
-        self.table = HashTable::new();
-        let chunk = &mut self.chunk;
-        if chunk.coefficients.iter().any(Rational::is_zero) {
-            let mut kept = Chunk::default();
-            chunk.iter().filter(|term| !term.1.is_zero()).for_each(|(term, value)| kept.push(term, value.clone()));
-            *chunk = kept;
-        }
-        chunk.words.shrink_to_fit();
-        chunk.ends.shrink_to_fit();
-        chunk.coefficients.shrink_to_fit();
-        heads_in(&chunk.words, known_heads)
-    }
-}
-
-fn heads_in(words: &[Word], known_heads: usize) -> Vec<Word> {
-    let bare = |head: &Word| head & !(word::START | word::VARIANT);
-    if words.len() < known_heads {
-        return words.iter().filter(|&&own| word::is_head(own)).map(bare).collect();
-    }
-    // Slots go to one spare cell, which saves a branch.
-    let mut seen = vec![0; known_heads + 1];
-    words.iter().for_each(|&own| seen[if word::is_head(own) { word::id(own) } else { known_heads }] = own);
-    seen[..known_heads].iter().filter(|&&own| own != 0).map(bare).collect()
-}
-
 /// A sum under construction.
 pub(crate) struct Merger {
     shards: Vec<Mutex<Shard>>,
@@ -95,8 +36,9 @@ pub(crate) struct Merger {
 impl Merger {
     fn spread_out(&mut self, control: &Control) {
         if self.shards.len() == 1 {
-            let old = std::mem::replace(&mut self.shards, (0..SHARDS).map(|_| Shard::new(control)).collect());
-            for (term, coefficient) in lock(&old[0]).chunk.iter() {
+            let old =
+                std::mem::replace(&mut self.shards, (0..SHARDS).map(|_| Mutex::new(Shard::new(control))).collect());
+            for (term, coefficient) in lock(&old[0]).pages.iter().flat_map(Chunk::iter) {
                 let (shard, hash) = self.address(term);
                 lock(&self.shards[shard]).add(hash, term, coefficient.clone());
             }
@@ -236,7 +178,7 @@ impl Crew {
 
 impl Algebra {
     pub fn merger(&self) -> Merger {
-        Merger { shards: vec![Shard::new(&self.control)], hasher: DefaultHashBuilder::default() }
+        Merger { shards: vec![Mutex::new(Shard::new(&self.control))], hasher: DefaultHashBuilder::default() }
     }
 
     /// Runs `job` with a worker on this thread.
@@ -286,7 +228,7 @@ impl Algebra {
     /// The sum of the terms in a merger, which have these free indices.
     pub fn collect(&mut self, merger: Merger, free: &[Index]) -> Result<View> {
         let (shards, heads) = (merger.shards, Mutex::new(Vec::new()));
-        let parallel = shards.len() > 1 && lock(&shards[0]).chunk.len() * SHARDS > 4 * MIN_PARALLEL;
+        let parallel = shards.len() > 1 && lock(&shards[0]).len() * SHARDS > 4 * MIN_PARALLEL;
         self.crew.share(shards.len(), parallel, |numbers| {
             for number in numbers {
                 let own = lock(&shards[number]).close(self.tables.heads.len());
@@ -296,15 +238,15 @@ impl Algebra {
         })?;
         let (mut chunks, mut bytes) = (Vec::new(), 0);
         for shard in shards.into_iter().map(|shard| shard.into_inner().unwrap_or_else(PoisonError::into_inner)) {
-            bytes += shard.chunk.bytes() + shard.digits;
-            chunks.push(shard.chunk);
+            bytes += shard.bytes();
+            chunks.extend(shard.pages);
         }
         self.pack(chunks, heads.into_inner().unwrap_or_else(PoisonError::into_inner), bytes, free)
     }
 
     /// A sum of terms that are canonical and distinct.
     pub(super) fn gather(&mut self, chunks: Vec<Chunk>, free: &[Index]) -> Result<View> {
-        let heads = chunks.iter().flat_map(|chunk| heads_in(&chunk.words, self.tables.heads.len())).collect();
+        let heads = heads_in(&chunks, self.tables.heads.len());
         let bytes = chunks.iter().map(Chunk::bytes).sum();
         self.pack(chunks, heads, bytes, free)
     }

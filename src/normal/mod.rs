@@ -15,6 +15,7 @@ mod search;
 mod select;
 mod settle;
 mod shape;
+mod shard;
 mod spell;
 mod sums;
 mod tables;

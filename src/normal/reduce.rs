@@ -25,10 +25,9 @@ impl Graph {
     pub fn reduce(&mut self, tables: &Tables) -> bool {
         loop {
             let mut changed = false;
-            for number in 0..self.network.factors.len() {
-                let place = self.network.factors[number] as usize;
+            for place in 0..self.network.words.len() {
                 let head = self.network.words[place];
-                if head != GONE && tables.digest(head).special {
+                if head != GONE && word::is_head(head) && word::is_special(head) {
                     match self.step(tables, place, tables.get(head)) {
                         Step::Zero => return false,
                         step => changed |= step == Step::Changed,
@@ -93,7 +92,7 @@ impl Graph {
             let new = self.push(tables, head);
             slots.iter().zip(new + 1..).for_each(|(&from, to)| self.transfer(tables, from, to));
         }
-        self.network.words[place] = GONE;
+        self.network.remove(place);
         Step::Changed
     }
 
@@ -104,7 +103,7 @@ impl Graph {
             match &tables.sets[set].1 {
                 Dimension::Unknown => return Step::Nothing,
                 Dimension::Number(size) => self.factor = Some(self.factor.as_ref().unwrap_or(&Rational::ONE) * size),
-                Dimension::Scalar(head) => self.scalar(*head, 1),
+                Dimension::Scalar(id) => self.scalar(tables.heads[*id].word, 1),
             }
         } else if let (Some(x), Some(y)) = (tables.component(first), tables.component(second)) {
             if !comparable(x, y) || ((first ^ second) & HEIGHT == 0 && !tables.context.is_cartesian(set)) {
@@ -122,7 +121,7 @@ impl Graph {
             let Some((other, far)) = absorbed else { return Step::Nothing };
             self.transfer(tables, other, far);
         }
-        self.network.words[place] = GONE;
+        self.network.remove(place);
         Step::Changed
     }
 
@@ -137,7 +136,7 @@ impl Graph {
             let other = 2 * inverse + 3 - far;
             if self.height(own) != self.height(other) {
                 self.replace(tables, place, tables.sets[set].0, &[own, other]);
-                self.network.words[inverse] = GONE;
+                self.network.remove(inverse);
                 return Step::Changed;
             }
         }
@@ -158,7 +157,7 @@ impl Graph {
                 self.negative ^= b - a != 2;
             }
             let kept: Vec<usize> = (place + 1..end).filter(|&slot| slot != a && slot != b).collect();
-            return self.replace(tables, place, head.trace, &kept);
+            return self.replace(tables, place, tables.heads[head.trace].word, &kept);
         }
         Step::Nothing
     }
@@ -202,7 +201,7 @@ impl Graph {
                 _ if rules.partials > 1 => Step::Zero,
                 Some(direction) if direction != name || count > 1 => Step::Zero,
                 Some(_) => {
-                    self.network.words[place] = GONE;
+                    self.network.remove(place);
                     Step::Changed
                 }
                 None => Step::Nothing,

@@ -4,7 +4,7 @@
 //! that cannot move. A sum of any length has few forms. Each is spelt once, and the caller says what it becomes. Then
 //! every pass replaces one factor in each term, and merges before the next, so that terms cancel and vanish early.
 
-use super::graph::{Change, Changes, GONE};
+use super::graph::{Change, Changes};
 use super::laws::Key;
 use super::merge::Worker;
 use super::spell::Speller;
@@ -207,7 +207,6 @@ fn cut_out(worker: &mut Worker, piece: &[Word], place: usize, slots: &[(usize, W
         return Changes::new();
     }
     let head = worker.graph.load(worker.tables, piece, &[]) + place;
-    worker.graph.network.words[head] = GONE;
     let change = |&(slot, label): &(usize, Word)| {
         let (network, from) = (&mut worker.graph.network, label & !HEIGHT);
         let Some(far) = network.partner(head + 1 + slot) else {
@@ -218,5 +217,7 @@ fn cut_out(worker: &mut Worker, piece: &[Word], place: usize, slots: &[(usize, W
         worker.graph.pair_up(worker.tables, far);
         Change { from, to: word::label(slot, word::set(label), word::opposite(height)), contracted: true }
     };
-    slots.iter().map(change).collect()
+    let changes = slots.iter().map(change).collect();
+    worker.graph.network.remove(head);
+    changes
 }

@@ -48,7 +48,8 @@ pub(super) fn search(
     spelling: &mut Spelling,
 ) -> Result<bool> {
     let (mut slots, mut colours) = (Vec::new(), vec![0; network.words.len()]);
-    for place in spelling.source.iter().map(|&place| place as usize).filter(|&place| network.head_of(place) != place) {
+    for place in spelling.source().iter().map(|&place| place as usize).filter(|&place| network.head_of(place) != place)
+    {
         let (owner, own) = (network.head_of(place), network.words[place]);
         let (head, slot) = (network.words[owner], place - owner - 1);
         let shape = tables.shape(head);
@@ -122,13 +123,13 @@ impl Search<'_> {
     }
 
     fn leaf(&mut self, colours: &[u64], least: usize) -> Next {
-        self.walker.walk(self.network, self.tables, self.network.head_of(least), colours, &[]);
+        self.walker.walk(self.network, self.tables, self.network.head_of(least), colours);
         let spelling = &self.walker.spelling;
-        for known in self.leaves.iter().filter(|known| known.spelling.words == spelling.words) {
+        for known in self.leaves.iter().filter(|known| known.spelling.words() == spelling.words()) {
             if known.spelling.negative != spelling.negative {
                 return Next::Zero;
             }
-            let pairs = known.spelling.source.iter().zip(&spelling.source).map(|(&a, &b)| (a as usize, b as usize));
+            let pairs = known.spelling.source().iter().zip(spelling.source()).map(|(&a, &b)| (a as usize, b as usize));
             let moved: Vec<(usize, usize)> = pairs.filter(|(a, b)| a != b).collect();
             let image = |place: &usize| moved.iter().find(|pair| pair.0 == *place).map_or(*place, |pair| pair.1);
             if known.path.iter().map(image).eq(self.path.iter().copied()) {
@@ -136,9 +137,11 @@ impl Search<'_> {
                 return Next::Depth(known.path.iter().zip(&self.path).take_while(|(a, b)| a == b).count());
             }
         }
-        if self.leaves.last().is_none_or(|least| spelling.words < least.spelling.words) {
+        if self.leaves.last().is_none_or(|least| spelling.words() < least.spelling.words()) {
             self.leaves.truncate(1);
-            self.leaves.push(Leaf { spelling: spelling.clone(), path: self.path.clone() });
+            let mut leaf = Leaf { spelling: Spelling::default(), path: self.path.clone() };
+            leaf.spelling.copy(spelling);
+            self.leaves.push(leaf);
         }
         Next::Depth(self.path.len())
     }

@@ -7,6 +7,8 @@ pub(super) struct Shape {
     pub cells: Vec<Cell>,
     /// Groups of cells that exchange as wholes.
     pub exchanges: Vec<Vec<usize>>,
+    /// If the group only exchanges slots in independent pairs: those, and whether each changes the sign.
+    pub pairs: Option<Vec<(u8, u8, bool)>>,
     /// For each slot, the least slot that a symmetry can take it to.
     pub orbit: Vec<u8>,
     /// For each slot, the first slot of its cell.
@@ -38,7 +40,11 @@ impl Shape {
         let order = sizes.flat_map(|size| 1..=size as u64).fold(1, u64::saturating_mul);
         let bits = 64 - (order - 1).leading_zeros();
         classes.retain(|class| class.len() > 1);
-        Self { cells, exchanges: classes, orbit, leader, bits }
+        let pair = |cell: &Cell| match cell.slots[..] {
+            [a, b] if classes.is_empty() => Some((a as u8, b as u8, cell.antisymmetric)),
+            _ => None,
+        };
+        Self { pairs: cells.iter().map(pair).collect(), cells, exchanges: classes, orbit, leader, bits }
     }
 
     /// Finds the symmetry that sorts the slots by `keys`: `source[i]` becomes the slot whose index moves to slot `i`.

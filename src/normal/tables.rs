@@ -5,7 +5,7 @@
 
 use super::laws::{Core, Key, Laws, Rules};
 use super::shape::Shape;
-use super::word::{self, HEAD, LOOSE, MAX_HEADS, MAX_PAYLOAD, SCALAR};
+use super::word::{self, HEAD, LOOSE, MAX_HEADS, MAX_PAYLOAD, SCALAR, SPECIAL};
 use crate::context::{Context, SetId, Tensor, UNDECLARED};
 use crate::control::MAX_RANK;
 use crate::error::{Error, Result};
@@ -19,8 +19,10 @@ pub(super) const SPARE_LABELS: usize = MAX_RANK;
 pub(super) struct Head {
     pub key: Key,
     pub laws: Laws,
-    /// The head of a curvature tensor's trace.
-    pub trace: Word,
+    /// Its word under the present declarations, without `START` or a variant.
+    pub word: Word,
+    /// The id of a curvature tensor's trace.
+    pub trace: usize,
     pub atom: Option<Atom>,
     /// The epoch in which its laws last changed.
     pub changed: u64,
@@ -42,8 +44,6 @@ pub(super) struct Atom {
 pub(super) struct Digest {
     pub arity: u8,
     pub symmetry: Symmetry,
-    /// Whether any rule may apply to it.
-    pub special: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,13 +64,14 @@ pub(super) struct Label {
 pub(super) enum Dimension {
     Unknown,
     Number(Rational),
-    Scalar(Word),
+    /// The id of a scalar head.
+    Scalar(usize),
 }
 
 pub(super) struct Tables {
     pub heads: Vec<Head>,
     pub digests: Vec<Digest>,
-    by_key: HashMap<Key, Word>,
+    by_key: HashMap<Key, usize>,
     labels: Vec<Label>,
     by_name: HashMap<(Name, bool), usize>,
     /// For each index set, the head of its metric and its dimension.
@@ -118,8 +119,10 @@ impl Tables {
             None => Dimension::Unknown,
             Some(size) => match (size.as_number(), size.as_symbol()) {
                 (Some(number), _) => Dimension::Number(number.clone()),
-                (_, Some(name)) => Dimension::Scalar(self.head(Key::plain(Core::Tensor(name.clone(), 0)))?),
-                _ => Dimension::Scalar(self.atom(size.clone(), Atom { veiled: size, dependent: true, inner: vec![] })?),
+                (_, Some(name)) => Dimension::Scalar(word::id(self.head(Key::plain(Core::Tensor(name.clone(), 0)))?)),
+                _ => Dimension::Scalar(word::id(
+                    self.atom(size.clone(), Atom { veiled: size, dependent: true, inner: vec![] })?,
+                )),
             },
         };
         Ok((self.head(Key::plain(Core::Identity(set)))?, dimension))
@@ -156,9 +159,11 @@ impl Tables {
             || laws.imaginary
             || laws.shapes.len() > 1
             || laws.rules != Rules::default();
-        self.digests[id] = Digest { arity: key.arity() as u8, symmetry, special };
+        self.digests[id] = Digest { arity: key.arity() as u8, symmetry };
+        let flags = if key.arity() == 0 { SCALAR } else { 0 } | if special { SPECIAL } else { 0 };
+        self.heads[id].word = HEAD | flags | id as Word;
         if let (Some(_), Some((name, rank))) = (laws.rules.curvature, key.tensor()) {
-            self.heads[id].trace = self.head(Key { core: Core::Tensor(name.clone(), rank - 2), ..key })?;
+            self.heads[id].trace = word::id(self.head(Key { core: Core::Tensor(name.clone(), rank - 2), ..key })?);
         }
         self.heads[id].laws = laws;
         Ok(())
@@ -167,7 +172,7 @@ impl Tables {
     /// The word of a head, without `START` or a variant.
     pub fn head(&mut self, key: Key) -> Result<Word> {
         if let Some(&known) = self.by_key.get(&key) {
-            return Ok(known);
+            return Ok(self.heads[known].word);
         }
         if key.arity() > MAX_RANK {
             let message = format!("a tensor with its derivatives has more than the limit of {MAX_RANK} indices");
@@ -177,13 +182,12 @@ impl Tables {
         if id == MAX_HEADS {
             return Err(Error::limit(format!("more than the limit of {MAX_HEADS} different symbols and functions")));
         }
-        let word = HEAD | id as Word | if key.arity() == 0 { SCALAR } else { 0 };
         let laws = Laws::new(&key, &self.context);
         let declared = key.tensor().map(|(name, rank)| self.context.tensor(name, rank));
-        self.by_key.insert(key.clone(), word);
-        self.heads.push(Head { key, laws: Laws::default(), trace: 0, atom: None, changed: 0, declared });
-        self.digests.push(Digest { arity: 0, symmetry: Symmetry::None, special: false });
-        self.enact(id, laws).map(|()| word)
+        self.by_key.insert(key.clone(), id);
+        self.heads.push(Head { key, laws: Laws::default(), word: 0, trace: 0, atom: None, changed: 0, declared });
+        self.digests.push(Digest { arity: 0, symmetry: Symmetry::None });
+        self.enact(id, laws).map(|()| self.heads[id].word)
     }
 
     pub fn atom(&mut self, value: Expr, atom: Atom) -> Result<Word> {

@@ -5,7 +5,7 @@
 //! A slot holds either a label, which is a free index or a component, or the place of its dummy partner in the piece.
 //!
 //! ```text
-//! head   1 | start | scalar | variant (5) | id (24)
+//! head   1 | start | scalar | special | variant (4) | id (24)
 //! slot   0 | dummy | label or place (20) | index set (8) | height (2)
 //! ```
 
@@ -16,8 +16,10 @@ pub(super) const HEAD: Word = 1 << 31;
 /// Marks the first head of a piece.
 pub(super) const START: Word = 1 << 30;
 pub(super) const SCALAR: Word = 1 << 29;
+/// Marks a head to which a rule of `reduce` may apply.
+pub(super) const SPECIAL: Word = 1 << 28;
 pub(super) const VARIANT_SHIFT: u32 = 24;
-pub(super) const VARIANT: Word = 31 << VARIANT_SHIFT;
+pub(super) const VARIANT: Word = 15 << VARIANT_SHIFT;
 pub(super) const MAX_HEADS: usize = 1 << VARIANT_SHIFT;
 
 pub(super) const DUMMY: Word = 1 << 30;
@@ -52,6 +54,17 @@ pub(super) fn is_label(word: Word) -> bool {
 #[inline]
 pub(super) fn is_scalar(head: Word) -> bool {
     head & SCALAR != 0
+}
+
+#[inline]
+pub(super) fn is_special(head: Word) -> bool {
+    head & SPECIAL != 0
+}
+
+/// All ones for a head, and zero for a slot.
+#[inline]
+pub(super) fn heads_only(word: Word) -> Word {
+    (word.cast_signed() >> 31).cast_unsigned()
 }
 
 #[inline]

@@ -9,6 +9,7 @@ use super::registry::Registry;
 use super::state::{Parameter, State, lock};
 use super::value::Value;
 use super::{explain, functions, literal, show};
+use crate::control::Control;
 use rhai::{Dynamic, Engine, EvalAltResult, Module, OptimizationLevel};
 use std::io;
 use std::path::PathBuf;
@@ -37,7 +38,12 @@ impl Package {
 
     /// Like [`new`](Self::new), on this many threads. Results never depend on the number.
     pub fn with_threads(threads: usize) -> Self {
-        let state = Arc::new(State::new(threads));
+        Self::with_control(threads, Control::default())
+    }
+
+    /// A package that shares its budget and its cancellation with another.
+    pub(super) fn with_control(threads: usize, control: Control) -> Self {
+        let state = Arc::new(State::new(threads, control));
         let mut registry = Registry::new(state.clone());
         functions::register(&mut registry);
         state.set_catalogue(registry.catalogue);

@@ -52,6 +52,11 @@ pub(super) trait Object: Clone + Send + Sync + 'static {
     /// A few words that stand for it inside a string or an array.
     fn summary(&self) -> String;
 
+    /// What `print` shows, if that is neither text nor formulas.
+    fn output(&self) -> Option<Output> {
+        None
+    }
+
     /// What `print` shows, one formula a line. With none it shows the summary.
     fn formulas(&self, _algebra: &mut Algebra) -> Result<Vec<Expr>> {
         Ok(Vec::new())
@@ -63,6 +68,7 @@ pub(super) trait Object: Clone + Send + Sync + 'static {
 pub(super) struct Kind {
     pub id: TypeId,
     pub summary: fn(&Dynamic) -> String,
+    pub output: fn(&Dynamic) -> Option<Output>,
     pub formulas: fn(&Dynamic, &mut Algebra) -> Result<Vec<Expr>>,
 }
 
@@ -240,6 +246,7 @@ impl Registry {
         self.catalogue.kinds.push(Kind {
             id: TypeId::of::<T>(),
             summary: |value| value.read_lock::<T>().map(|object| object.summary()).unwrap_or_default(),
+            output: |value| value.read_lock::<T>()?.output(),
             formulas: |value, algebra| value.read_lock::<T>().map_or(Ok(Vec::new()), |object| object.formulas(algebra)),
         });
         for name in ["to_string", "to_debug"] {

@@ -55,6 +55,9 @@ impl Show<'_> {
         if let Some(map) = value.read_lock::<Map>().filter(|map| self.limit < usize::MAX && map.len() > SHORT_MAP) {
             return self.table(&map);
         }
+        if let Some(output) = self.kind(value).and_then(|kind| (kind.output)(value)) {
+            return Ok(vec![output]);
+        }
         let formulas = match (value.read_lock::<Value>(), self.kind(value)) {
             (Some(value), _) => vec![value.expr()],
             (_, Some(kind)) => self.state.timed("print", |_| 0, |algebra| (kind.formulas)(value, algebra))?,

@@ -36,13 +36,13 @@ pub(super) struct State {
     /// The text of each script and module by name, for quoting in errors.
     pub sources: Mutex<BTreeMap<String, Arc<str>>>,
     pub profile: Mutex<Profile>,
-    pub started: Instant,
+    /// 0 means all cores.
+    pub threads: usize,
     catalogue: OnceLock<Catalogue>,
 }
 
 impl State {
-    pub fn new(threads: usize) -> Self {
-        let control = Control::default();
+    pub fn new(threads: usize, control: Control) -> Self {
         Self {
             algebra: Mutex::new(Algebra::new(control.clone(), threads)),
             control,
@@ -51,7 +51,7 @@ impl State {
             parameters: Mutex::default(),
             sources: Mutex::default(),
             profile: Mutex::default(),
-            started: Instant::now(),
+            threads,
             catalogue: OnceLock::new(),
         }
     }

@@ -25,6 +25,7 @@ mod expressions;
 
 mod files;
 
+mod measuring;
 mod scalars;
 
 mod scripting;
@@ -51,5 +52,6 @@ pub(super) fn register(r: &mut prelude::Registry) {
     verify::register(r);
     files::register(r);
 
+    measuring::register(r);
     scripting::register(r);
 }
