@@ -1,39 +1,28 @@
 //! Tensor computer algebra for perturbation theory in general relativity.
-#![allow(dead_code, unused_imports)]
+//!
+//! A [`Session`] runs scripts. A [`Package`] adds the same functions to a Rhai engine of your own.
 
-mod archive;
-
-mod components;
+// Some of the crate serves only the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod algorithms;
-
-mod context;
-
-mod control;
-
-mod covariant;
-
-mod error;
-
-mod expr;
-
-mod normal;
-
-mod notation;
-
-mod perturbation;
-
-mod plot;
-
-mod scalar;
-
-mod script;
-
-mod verify;
-
+mod archive;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod components;
+mod context;
+mod control;
+mod covariant;
+mod error;
+mod expr;
+mod normal;
+mod notation;
+mod perturbation;
+mod plot;
+mod scalar;
+mod script;
+mod verify;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

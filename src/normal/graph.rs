@@ -5,7 +5,7 @@
 
 use super::labelling::Labeller;
 use super::tables::Tables;
-use super::word::{self, DUMMY, HEIGHT, LOOSE, PAYLOAD_SHIFT, START};
+use super::word::{self, HEIGHT, LOOSE, PAYLOAD_SHIFT, START};
 use crate::control::{Control, MAX_EXPONENT, MAX_INDICES};
 use crate::error::{Error, Result};
 use crate::expr::{Rational, Word};

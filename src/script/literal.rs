@@ -31,7 +31,9 @@ pub(super) fn check_size(algebra: &Algebra, nodes: usize) -> Result<()> {
     algebra.control().afford(nodes * 32)
 }
 
+/// Adds the syntax of formulas, and turns off the shortcuts that would make `1/2` zero.
 pub(super) fn register(engine: &mut Engine, state: &Arc<State>) {
+    engine.set_fast_operators(false).set_optimization_level(rhai::OptimizationLevel::None);
     let shared = state.clone();
     engine.register_custom_syntax_without_look_ahead_raw("$", parse, false, move |context, inputs, text| {
         evaluate(&shared, context, inputs, text).map_err(|failure| failure.0)

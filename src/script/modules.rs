@@ -34,6 +34,14 @@ pub(super) fn compile(engine: &Engine, state: &State, name: &str, code: &str, va
     Ok(ast)
 }
 
+/// The built-in libraries must compile whatever limits the host has set on nesting and on sizes.
+fn library_compiler(state: &Arc<State>) -> Engine {
+    let mut engine = Engine::new_raw();
+    engine.set_max_expr_depths(0, 0);
+    literal::register(&mut engine, state);
+    engine
+}
+
 /// Finds the built-in libraries by name, and other modules beside the script that imports them.
 pub(super) struct Resolver {
     state: Arc<State>,
@@ -97,7 +105,8 @@ impl ModuleResolver for Resolver {
             return Ok(module.clone());
         }
         self.enter(&name).map_err(refused)?;
-        let module = compile(engine, &self.state, &name, &text, false)
+        let own = embedded::is_library(&name).then(|| library_compiler(&self.state));
+        let module = compile(own.as_ref().unwrap_or(engine), &self.state, &name, &text, false)
             .and_then(|ast| Module::eval_ast_as_new(Scope::new(), &ast, engine));
         lock(&self.loading).pop();
         let module = Arc::new(module.map_err(|error| EvalAltResult::ErrorInModule(name.clone(), error, at))?);

@@ -10,7 +10,7 @@ use super::state::{Parameter, State, lock};
 use super::value::Value;
 use super::{explain, functions, literal, show};
 use crate::control::Control;
-use rhai::{Dynamic, Engine, EvalAltResult, Module, OptimizationLevel};
+use rhai::{Dynamic, Engine, EvalAltResult, Module};
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -56,7 +56,6 @@ impl Package {
     /// would make `1/2` zero. The engine's callbacks and limits stay the host's.
     pub fn register_into_engine(&self, engine: &mut Engine) {
         engine.register_global_module(self.module.clone());
-        engine.set_fast_operators(false).set_optimization_level(OptimizationLevel::None);
         engine.set_module_resolver(Resolver::new(self.state.clone()));
         literal::register(engine, &self.state);
     }

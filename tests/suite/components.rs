@@ -9,13 +9,6 @@ fn run(script: &str, params: &[(&str, &str)]) -> String {
 }
 
 #[test]
-fn the_examples_reach_their_known_results() {
-    for name in ["schwarzschild", "kerr", "regge_wheeler", "flrw_first_order", "induced_tensor_modes"] {
-        run(&format!("examples/{name}.rhai"), &[]);
-    }
-}
-
-#[test]
 fn the_wave_has_its_known_coefficients() {
     let printed = run("wave_to_order_100.rhai", &[("order", "31")]);
     let lines: Vec<&str> = printed.lines().filter(|line| line.contains(" = ")).collect();

@@ -100,7 +100,7 @@ fn every_order_is_fully_merged() {
 
 #[test]
 fn the_recipe_merges_as_fully() {
-    let printed = lines(&script("benches/recipe"), None, 0);
+    let printed = lines(&script("benches/programs/recipe"), None, 0);
     assert_eq!(printed[2..], TERMS.map(|(name, counts)| format!("{name} {}", counts[5])));
 }
 
@@ -112,4 +112,11 @@ fn output_does_not_depend_on_threads() {
         let [one, two, four] = [1, 2, 4].map(|threads| lines(code, Some(8), threads));
         assert!(one == two && one == four);
     }
+}
+
+#[test]
+fn section_8_counts_the_connection_and_draws_its_plots() {
+    let printed = crate::support::attempt("sec8", &script("scripts/sec8_timing"), &[("order", "4")]).unwrap();
+    assert!(printed.contains("Order 4: 24 terms"), "{printed}");
+    assert_eq!(printed.matches("[plot: ").count(), 3, "{printed}");
 }

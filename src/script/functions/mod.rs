@@ -14,29 +14,22 @@ mod prelude {
 mod algorithms;
 mod arithmetic;
 mod arranging;
+mod components;
+mod covariant;
 mod equations;
+mod expressions;
+mod files;
+mod measuring;
 mod parts;
 mod properties;
-
-mod components;
-
-mod covariant;
-mod expressions;
-
-mod files;
-
-mod measuring;
 mod scalars;
-
 mod scripting;
 mod series;
-
 mod verify;
 
 /// In the order of the reference.
 pub(super) fn register(r: &mut prelude::Registry) {
     expressions::register(r);
-
     arithmetic::register(r);
     algorithms::register(r);
     equations::register(r);
@@ -45,13 +38,10 @@ pub(super) fn register(r: &mut prelude::Registry) {
     properties::register(r);
     series::register(r);
     covariant::register(r);
-
     components::register(r);
     scalars::register(r);
-
     verify::register(r);
     files::register(r);
-
     measuring::register(r);
     scripting::register(r);
 }
