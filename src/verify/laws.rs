@@ -110,6 +110,15 @@ impl Functions {
         Ok(answer)
     }
 
+    /// How many coefficients a law of this kind has to find. Under a logarithm the primes count as one constant.
+    fn unknowns(&self, kind: Kind) -> usize {
+        match kind {
+            Kind::Exp => self.basis.len(),
+            Kind::Log => self.basis.len() - self.primes.len() + 1,
+            Kind::Root => 0,
+        }
+    }
+
     /// Random values, in the groups where roots are unique.
     fn fresh(&self) -> Answer {
         let random = |k: u64| self.seed.named("exponent").with(self.basis.len() as u64).with(k).number();
@@ -160,7 +169,10 @@ impl World<'_> {
         if survey.has_logarithms && self.functions.primes.is_empty() {
             self.functions.include_primes();
         }
-        self.choose_backgrounds()?;
+        if !self.has_background {
+            self.choose_backgrounds()?;
+            self.has_background = true;
+        }
         survey.sites.iter().try_for_each(|(scope, site)| self.evaluate_as(site, &[], *scope, Cut::POINT).map(drop))
     }
 }
@@ -183,7 +195,7 @@ impl<'a> Sampler<'a> {
         while !chart.survey.sites.is_empty() {
             let mut asking: Vec<(World, Question)> = Vec::new();
             // Three equations more than unknowns rule out a chance solution.
-            while asking.first().is_none_or(|(world, _)| asking.len() < world.functions.basis.len() + 3) {
+            while asking.first().is_none_or(|(world, own)| asking.len() < world.functions.unknowns(own.kind) + 3) {
                 match sampler.draw(&mut spare, World::prepare)? {
                     (world, Err(Stop::Unknown(question))) => asking.push((world, question)),
                     (_, Ok(())) if asking.is_empty() => return Ok(sampler),

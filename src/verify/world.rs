@@ -34,6 +34,8 @@ pub(super) struct World<'a> {
     pub functions: Functions,
     /// The restriction on the curvature of each set that has one.
     pub backgrounds: HashMap<SetId, Background>,
+    /// Whether `backgrounds` is complete.
+    pub has_background: bool,
     /// The series that have been seen to mention themselves.
     pub recursive: HashSet<Scope<'a>>,
     known: HashMap<Key<'a>, Vec<Rc<Field>>>,
@@ -51,6 +53,7 @@ impl<'a> World<'a> {
             ring: Ring::new(chart.variables.len(), control.clone()),
             functions: Functions::new(seed),
             backgrounds: HashMap::new(),
+            has_background: false,
             recursive: HashSet::new(),
             known: HashMap::new(),
             pending: HashSet::new(),

@@ -56,7 +56,7 @@ struct Tally {
 }
 
 impl Tally {
-    /// Runs each property after `setup`. A random input may divide by zero, or be beyond `verify`.
+    /// Runs each property after `setup`. A random input may divide by zero, have no series or no curvature to sort by, or be beyond `verify`.
     fn run(&mut self, name: &str, declarations: &str, setup: &str, properties: &[&str]) {
         let (mut session, scratch) = (Session::new(), tempfile::tempdir().unwrap());
         session.package().allow_files(scratch.path());
@@ -70,7 +70,7 @@ impl Tally {
                 continue;
             };
             let message: String = error.to_string().lines().next().unwrap().chars().take(600).collect();
-            if ["cannot judge", "division by zero", "has no series in whole orders"]
+            if ["cannot judge", "division by zero", "has no series in whole orders", "cannot be sorted"]
                 .iter()
                 .any(|words| message.contains(words))
             {
