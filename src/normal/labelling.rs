@@ -268,7 +268,7 @@ impl Walker {
     /// Whether two slots that may be exchanged are written in the other order.
     #[inline]
     fn is_descending(&mut self, network: &Network, tables: &Tables, colours: &[u64], a: usize, b: usize) -> bool {
-        let beyond = || self.outlook(network, tables, a).cmp(&self.outlook(network, tables, b));
+        let beyond = || self.outlook(network, tables, a).cmp(self.outlook(network, tables, b));
         let order = match colours {
             [] => self.word(network, a).cmp(&self.word(network, b)).then_with(beyond),
             _ => colours[a].cmp(&colours[b]),
@@ -311,33 +311,33 @@ impl Walker {
         let rivals = |a: usize, b: usize| a != b && orbit[a] == orbit[b] && keys[a] == keys[b];
         let tied: u64 = (0..arity).map(|a| u64::from((0..arity).any(|b| rivals(a, b))) << a).sum();
         for slot in (0..arity).filter(|slot| tied >> slot & 1 == 1) {
-            keys[slot] |= self.outlook(network, tables, first + slot) >> 32;
+            keys[slot] |= self.outlook(network, tables, first + slot).fold(0, mix) >> 32;
         }
         keys
     }
 
-    /// A hash of what lies beyond a slot, as far as a chain of factors with two slots leads.
-    fn outlook(&self, network: &Network, tables: &Tables, mut place: usize) -> u64 {
-        let mut hash = 0;
-        while let Some(far) = network.partner(place) {
+    /// What lies beyond a slot, step by step, as far as a chain of factors with two slots leads.
+    #[inline]
+    fn outlook(&self, network: &Network, tables: &Tables, place: usize) -> impl Iterator<Item = u64> {
+        let mut next = Some(place);
+        std::iter::from_fn(move || {
+            let place = next.take()?;
+            let Some(far) = network.partner(place) else { return Some(network.words[place].into()) };
             let owner = network.head_of(far);
             let (head, slot) = (network.words[owner], far - owner - 1);
             let digest = tables.digest(head);
+            if self.placed[far] != UNPLACED {
+                return Some(word::dummy(self.placed[far] as usize, network.words[place]).into());
+            }
             let orbit = match digest.symmetry {
                 Symmetry::None => slot as u8,
                 Symmetry::Pair(_) => 0,
                 Symmetry::General => tables.shape(head).orbit[slot],
             };
+            let own = self.placed[owner] != UNPLACED;
+            next = (digest.arity == 2 && !own).then(|| 2 * owner + 3 - far);
             let kinds = (network.words[place] & KIND) << 10 | network.words[far] & KIND;
-            hash = mix(hash, u64::from(head) << 32 | u64::from(kinds) << 8 | u64::from(orbit));
-            if self.placed[owner] != UNPLACED {
-                return mix(hash, self.placed[far].into());
-            }
-            if digest.arity != 2 {
-                return hash;
-            }
-            place = 2 * owner + 3 - far;
-        }
-        mix(hash, network.words[place].into())
+            Some(u64::from(head) << 32 | u64::from(kinds) << 9 | u64::from(own) << 8 | u64::from(orbit))
+        })
     }
 }

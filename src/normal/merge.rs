@@ -119,6 +119,7 @@ impl Outlet<'_> {
             Err(_) if !urgent && hashes.len() < 8 * BATCH => return Ok(()),
             Err(_) => lock(&self.merger.shards[number]),
         };
+        shard.warm(hashes);
         for (place, &hash) in hashes.iter().enumerate() {
             let coefficient = std::mem::replace(&mut chunk.coefficients[place], Rational::ZERO);
             shard.add(hash, chunk.term(place), coefficient);

@@ -28,6 +28,12 @@ fn locate(address: u32) -> (usize, usize) {
     ((address >> PAGE_BITS) as usize, address as usize & ((1 << PAGE_BITS) - 1))
 }
 
+/// The table looks at both ends of a hash.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 impl Shard {
     pub fn new(control: &Control) -> Self {
         Self { pages: vec![Chunk::default()], table: HashTable::new(), held: 0, lease: control.lease() }
@@ -37,9 +43,20 @@ impl Shard {
         self.table.len()
     }
 
+    /// Reads what adding terms with these hashes will read. These reads do not wait for each other, as those do.
+    #[inline]
+    pub fn warm(&self, hashes: &[u32]) {
+        let address = |&hash: &u32| Some(self.table.find(spread(hash), |own| own.1 == hash)?.0);
+        let found: smallvec::SmallVec<[u32; 64]> = hashes.iter().filter_map(address).collect();
+        let touch = |(page, number): (usize, usize)| {
+            let (term, coefficient) = (self.pages[page].term(number), &self.pages[page].coefficients[number]);
+            term.first().unwrap_or(&0) ^ term.last().unwrap_or(&0) ^ Word::from(coefficient.is_zero())
+        };
+        std::hint::black_box(found.iter().fold(0, |sum, &address| sum ^ touch(locate(address))));
+    }
+
     #[inline]
     pub fn add(&mut self, hash: u32, term: &[Word], coefficient: Rational) {
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let (pages, count) = (&mut self.pages, self.table.len());
         let same = |&(address, own): &(u32, u32)| {
             let (page, number) = locate(address);
