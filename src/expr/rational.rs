@@ -56,7 +56,10 @@ impl Rational {
                 };
                 Self(Repr::Small(n, NonZeroI64::new(d).unwrap_or(UNIT)))
             }
-            _ => BigRational::new(numerator.into(), denominator.into()).into(),
+            _ => {
+                let common = if denominator == 1 { 1 } else { numerator.gcd(&denominator) };
+                BigRational::new_raw((numerator / common).into(), (denominator / common).into()).into()
+            }
         }
     }
 
@@ -68,7 +71,10 @@ impl Rational {
     }
 
     pub fn numerator(&self) -> BigInt {
-        self.to_big().into_raw().0
+        match &self.0 {
+            Repr::Small(n, _) => (*n).into(),
+            Repr::Big(big) => big.numer().clone(),
+        }
     }
 
     pub fn denominator(&self) -> BigInt {
@@ -177,6 +183,8 @@ impl Add for &Rational {
                 let (a, b, c, d) = (i128::from(*a), i128::from(b.get()), i128::from(*c), i128::from(d.get()));
                 if b == d { Rational::reduced(a + c, b) } else { Rational::reduced(a * d + c * b, b * d) }
             }
+            // Whole numbers need no common divisor, which is most of the cost.
+            _ if self.is_integer() && other.is_integer() => (self.numerator() + other.numerator()).into(),
             _ => (self.to_big() + other.to_big()).into(),
         }
     }
@@ -191,6 +199,7 @@ impl Mul for &Rational {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
                 Rational::reduced(i128::from(*a) * i128::from(*c), i128::from(b.get()) * i128::from(d.get()))
             }
+            _ if self.is_integer() && other.is_integer() => (self.numerator() * other.numerator()).into(),
             _ => (self.to_big() * other.to_big()).into(),
         }
     }
@@ -219,6 +228,12 @@ impl Sub for &Rational {
 impl AddAssign<&Rational> for Rational {
     #[inline]
     fn add_assign(&mut self, other: &Rational) {
+        if let (Repr::Small(a, UNIT), Repr::Small(b, UNIT)) = (&mut self.0, &other.0)
+            && let Some(sum) = a.checked_add(*b).filter(|&sum| sum != i64::MIN)
+        {
+            *a = sum;
+            return;
+        }
         *self = &*self + other;
     }
 }

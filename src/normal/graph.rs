@@ -6,7 +6,7 @@
 use super::labelling::Labeller;
 use super::tables::Tables;
 use super::word::{self, HEIGHT, LOOSE, PAYLOAD_SHIFT, START};
-use crate::control::{Control, MAX_EXPONENT, MAX_INDICES};
+use crate::control::{Control, MAX_INDICES};
 use crate::error::{Error, Result};
 use crate::expr::{Rational, Word};
 use smallvec::SmallVec;
@@ -250,12 +250,7 @@ impl Graph {
                     exponent = exponent.rem_euclid(2);
                 }
             }
-            if exponent.abs() > MAX_EXPONENT {
-                return Err(Error::limit(format!("an exponent is beyond the limit of {MAX_EXPONENT}")));
-            }
-            if exponent != 0 {
-                self.term.extend([head, word::from_exponent(exponent)]);
-            }
+            word::push_power(&mut self.term, head, exponent)?;
         }
         Ok(true)
     }

@@ -85,6 +85,22 @@ impl Worker<'_> {
         }
     }
 
+    /// Adds the product of two terms that hold only scalars without laws, which needs no graph.
+    #[inline]
+    pub fn emit_powers<'t>(&mut self, mut a: &'t [Word], mut b: &'t [Word], coefficient: Rational) -> Result<()> {
+        self.spare.clear();
+        while let (Some(first), Some(second)) = (a.first(), b.first()) {
+            let (head, mut exponent) = (*first.min(second), 0);
+            for side in [&mut a, &mut b].into_iter().filter(|side| side[0] == head) {
+                exponent += word::exponent(side[1]);
+                *side = &side[2..];
+            }
+            word::push_power(self.spare, head, exponent)?;
+        }
+        self.spare.extend(a.iter().chain(b));
+        self.outlet.push(self.spare, coefficient)
+    }
+
     /// Adds a term that is canonical already.
     #[inline]
     pub fn push(&mut self, term: &[Word], coefficient: Rational) -> Result<()> {

@@ -118,8 +118,14 @@ impl Algebra {
         let (long_changes, short_changes) = (self.changes(&long, &all)?, self.changes(&short, &all)?);
         let factor = &long.factor * &short.factor;
         let others: Vec<(&[Word], Rational)> = short.sum.iter().map(|(term, value)| (term, value * &factor)).collect();
+        let symbols =
+            long.sum.heads.iter().chain(&short.sum.heads).all(|&head| word::is_scalar(head) && !word::is_special(head));
         self.for_each_term(merger, &long.sum, others.len(), |worker, term, coefficient| {
             for (other, value) in &others {
+                if symbols {
+                    worker.emit_powers(term, other, coefficient * value)?;
+                    continue;
+                }
                 worker.graph.clear();
                 worker.graph.include(worker.tables, term, &long_changes);
                 worker.graph.include(worker.tables, other, &short_changes);

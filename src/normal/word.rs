@@ -10,6 +10,8 @@
 //! ```
 
 use crate::context::SetId;
+use crate::control::MAX_EXPONENT;
+use crate::error::{Error, Result};
 use crate::expr::{Height, Word};
 
 pub(super) const HEAD: Word = 1 << 31;
@@ -121,10 +123,16 @@ pub(super) fn exponent(word: Word) -> i64 {
     i64::from(word) - BIAS
 }
 
-/// The word of an exponent within the limit on exponents.
+/// Appends a scalar piece, unless it is 1.
 #[inline]
-pub(super) fn from_exponent(exponent: i64) -> Word {
-    (exponent + BIAS) as Word
+pub(super) fn push_power(term: &mut Vec<Word>, head: Word, exponent: i64) -> Result<()> {
+    if exponent.abs() > MAX_EXPONENT {
+        return Err(Error::limit(format!("an exponent is beyond the limit of {MAX_EXPONENT}")));
+    }
+    if exponent != 0 {
+        term.extend([head, (exponent + BIAS) as Word]);
+    }
+    Ok(())
 }
 
 #[inline]
