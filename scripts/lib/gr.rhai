@@ -41,18 +41,24 @@ fn curved(n) {
 /// ```
 fn curved(n, options) {
     let options = with_defaults(options);
-    let d = options.dimension;
-    declare_indices(d);
+    declare_indices(options.dimension);
     expect_background("g0");
     $g0_{\mu\nu}::Metric. \nabla{#}::CovariantDerivative(metric=g0, riemann=R0).$;
-    let s = chain(n, options, "g0", "\\nabla", $R0^{\mu}_{\nu\rho\sigma}$);
+    with_invariants(chain(n, options, "g0", "\\nabla", $R0^{\mu}_{\nu\rho\sigma}$))
+}
+
+// Adds the volume element, the Kretschmann scalar and the Weyl tensor to a chain.
+private fn with_invariants(s) {
+    let n = s.g_low.order;
+    let d = $\delta^{\mu}_{\mu}$.simplify();
+    let g0 = metric_of($\mu$);
 
     // log det = tr log, and the powers of g - g0 above the n-th do not reach order n.
     let logarithm = 0;
     for m in 1..=n {
         let trace = "";
         for k in 1..=m {
-            trace += ` g0^{\mu${k} \nu${k}} (g_{\nu${k} \mu${k % m + 1}} - g0_{\nu${k} \mu${k % m + 1}})`;
+            trace += ` ${g0}^{\mu${k} \nu${k}} (g_{\nu${k} \mu${k % m + 1}} - ${g0}_{\nu${k} \mu${k % m + 1}})`;
         }
         logarithm -= (-1) ** m / m * ex(trace);
     }
@@ -197,7 +203,16 @@ private fn expect_curved() {
 /// ```
 fn expand(s, e, fields) {
     let d = if metric_of($\mu$) == "g0" { $\nabla{#}$ } else { $\partial{#}$ };
-    let definition = expand_covariant(named(e, "X"), s.connection.unp, $\nabla{#}$, d);
+    let definition = expand_covariant(named(e, "Expansion"), s.connection.unp, $\nabla{#}$, d);
+    // On flat space `\Box` has been read as two partial derivatives, which lack the connection.
+    let marked = e.substitute($\partial^{\mu}{\partial_{\mu}{Q??}} -> 0$);
+    if marked.input_form() != e.input_form() {
+        throw #{
+            message: "this wave operator is made of partial derivatives, so it is not that of the full metric",
+            hint: "write `\\nabla^{\\mu}{\\nabla_{\\mu}{...}}`, or the metric beside two lower partial derivatives",
+        };
+    }
+    if !("volume" in s) { s = with_invariants(s); }
     perturb(definition, [s.values(), fields], "pert", s.g_low.order)
 }
 
@@ -216,6 +231,8 @@ fn expand(s, e) {
 /// print(gr::gauge_transform(gr::flat(1).g_low, $\xi^{\mu}$).ord[1]);
 /// ```
 fn gauge_transform(series, generator) {
+    let vector = type_of(generator) == "Expr" && generator.kind() == "tensor" && generator.free_indices().len() == 1;
+    assert(vector, "the generator is the name of a vector; substitute values for its orders afterwards");
     let done = [];
     done.transformed(series, generator)
 }
@@ -225,12 +242,28 @@ private fn transformed(series, generator) {
     for pair in this {
         if pair[0] == series { return pair[1]; }
     }
-    let parts = [];
-    for part in series.parts { parts.push(this.transformed(part, generator)); }
-    let definition = if parts.is_empty() { flowed(series, generator) } else { series.definition };
-    let result = perturb($@(series.unp) = @(definition)$, parts, series.label, series.order);
+    let result = if series.parts.is_empty() {
+        flowed(series, generator)
+    } else {
+        let plain = series.given.is_empty() && !holds_an_order(series.definition, series.label);
+        assert(plain, `the series of ${series.unp} has orders that its parts do not give, so its change is not known`);
+        let parts = [];
+        for part in series.parts { parts.push(this.transformed(part, generator)); }
+        perturb($@(series.unp) = @(series.definition)$, parts, series.label, series.order)
+    };
     this.push([series, result]);
     result
+}
+
+// Whether a symbol such as `h1` stands in an expression.
+private fn holds_an_order(e, label) {
+    if e.kind() in ["symbol", "tensor"] {
+        return e.has_property("Perturbation") && e.weight(label) != 0;
+    }
+    for argument in e.arguments() {
+        if holds_an_order(argument, label) { return true; }
+    }
+    false
 }
 
 // The sum over m of L^m T / m!, in which `power[k]` is order k of the latest term.
@@ -238,18 +271,21 @@ private fn flowed(series, generator) {
     let n = series.order;
     let xi = perturb(generator, [], series.label, n);
     let power = series.orders().map(|order| order.rhs);
-    let total = 0;
-    for m in 0..=n {
-        for order in power { total += order; }
+    let orders = power;
+    for m in 1..=n {
         let next = [];
         for k in 0..=n {
             let order = 0;
             for j in 1..=k { order += lie_derivative(power[k - j], xi.ord[j].lhs); }
-            next.push(simplify(order / (m + 1)));
+            next.push(simplify(order / m));
+            orders[k] = simplify(orders[k] + next[k]);
         }
         power = next;
     }
-    simplify(total)
+    // An order that was set by hand need not have its own weight, so each is set again.
+    let result = perturb($@(series.unp) = @(sum(orders))$, [], series.label, n);
+    for k in 0..=n { result = result.with_order(k, orders[k]); }
+    result
 }
 
 /// An explicit metric in these coordinates, which it declares. Components left out are zero or follow by symmetry.

@@ -51,7 +51,7 @@ fn map_entries(
 
 /// The expression with its tensors hidden, and whether it has any.
 fn masked(algebra: &mut Algebra, e: &Expr, symbol: Option<&Name>) -> Result<(Expr, Masks, bool)> {
-    let (tree, mut masks) = (algebra.tree(e)?, Masks::default());
+    let (tree, mut masks) = (algebra.explicit(e)?, Masks::default());
     tree.check_depth()?;
     if !has_abstract_indices(algebra.context(), &tree) {
         return Ok((tree, masks, false));
@@ -98,7 +98,7 @@ pub(crate) fn differentiate(algebra: &mut Algebra, e: &Expr, symbol: &Expr) -> R
         false => Direction::Parameter(name.clone()),
     };
     e.map_values(&mut |e| {
-        let tree = algebra.tree(e)?;
+        let tree = algebra.explicit(e)?;
         if along && has_abstract_indices(&context, &tree) {
             return algebra.simplify(&Expr::derivative(r"\partial", Index::component(name, Height::Down), e.clone()));
         }

@@ -25,7 +25,7 @@ pub(crate) fn linsolve(algebra: &mut Algebra, equations: &[Expr], unknowns: &[Ex
             }
             None => equation.clone(),
         };
-        let mut difference = algebra.tree(&difference)?;
+        let mut difference = algebra.explicit(&difference)?;
         if has_abstract_indices(&context, &difference) {
             let simplified = algebra.simplify(&difference)?;
             difference = algebra.tree(&simplified)?;

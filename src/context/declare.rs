@@ -228,7 +228,7 @@ impl Context {
             return refuse("a Kronecker delta has two indices".into());
         }
         // The mixed form of a metric is a delta already; Cadabra's users declare it anyway.
-        if self.sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name)) {
+        if self.is_metric(name) {
             return Ok(());
         }
         let own = self.common_set(indices);

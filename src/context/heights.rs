@@ -64,33 +64,6 @@ impl Context {
         self.is_delta(name, indices) || self.metric_role(name, indices).is_some_and(|(_, moving)| moving)
     }
 
-    /// Whether `Equals` was declared for this tensor, or for the curvature of which it is a trace.
-    pub fn has_value(&self, name: &Name, rank: usize) -> bool {
-        self.tensor(name, rank).value.is_some()
-            || (rank < 4 && self.curvature_of(name, rank).is_some() && self.has_value(name, rank + 2))
-    }
-
-    /// The value that `Equals` gives a tensor at these indices.
-    pub fn value_of(&self, name: &Name, indices: &[Index]) -> Option<Expr> {
-        let tensor = self.tensor(name, indices.len());
-        let Some((subject, value)) = &tensor.value else {
-            let set = self.set_of_operator(self.curvature_of(name, indices.len())?)?;
-            let dummy = Index::up(Names::of(&Expr::tensor(name, indices.to_vec())).fresh(self, set));
-            return match indices {
-                [] => self.value_of(name, &[dummy.clone(), dummy.flipped()]),
-                [a, b] => self.value_of(name, &[dummy.clone(), a.clone(), dummy.flipped(), b.clone()]),
-                _ => None,
-            };
-        };
-        let changes: Vec<(Index, Index)> =
-            subject.node().own_indices().iter().cloned().zip(indices.iter().cloned()).collect();
-        let fits = |(from, to): &(Index, Index)| {
-            (self.is_component(to) || self.set_id(&from.name) == self.set_id(&to.name))
-                && (from.height == to.height || (!tensor.pinned && self.set_of(&from.name).moves_indices()))
-        };
-        changes.iter().all(fits).then(|| self.reindex(value, &changes, &mut Names::default()))
-    }
-
     /// The index set on whose metric a covariant derivative is built.
     pub fn set_of_operator(&self, operator: &str) -> Option<SetId> {
         let super::Operator::Covariant { metric, .. } = self.operator(operator)? else { return None };

@@ -8,10 +8,12 @@ mod heights;
 mod property;
 mod query;
 mod symmetry;
+mod values;
 
 pub(crate) use dummies::Names;
 pub(crate) use property::{Declaration, Position, Property};
 pub(crate) use symmetry::{Cell, Symmetry, is_odd, permutation};
+pub(crate) use values::Opening;
 
 use crate::expr::{Expr, Height, Index, Name, Node};
 use hashbrown::HashMap;
@@ -149,12 +151,14 @@ pub(crate) struct Context {
 }
 
 impl Default for Context {
-    /// `\partial` and `\nabla` are derivatives from the start, so that neither is ever taken for a tensor.
+    /// `\partial` and `\nabla` are derivatives from the start, so that neither is ever taken for a tensor, and
+    /// `\delta` with two indices is Kronecker's, as which results may print it.
     fn default() -> Self {
+        let delta = Tensor { kronecker: true, symmetry: Symmetry::total(2, false), ..Tensor::default() };
         Self {
             sets: vec![IndexSet { position: Position::Fixed, ..IndexSet::default() }],
             set_by_name: HashMap::new(),
-            tensors: HashMap::new(),
+            tensors: HashMap::from([(r"\delta".into(), vec![(2, Arc::new(delta))])]),
             every_rank: HashMap::new(),
             operators: vec![(r"\partial".into(), Operator::Partial), (r"\nabla".into(), Operator::Generic)],
             imaginary_unit: None,
@@ -280,6 +284,11 @@ impl Context {
             [_, _] => role(self.common_set(indices)?),
             _ => None,
         }
+    }
+
+    /// Whether any set has a metric of this name.
+    pub fn is_metric(&self, name: &Name) -> bool {
+        self.sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name))
     }
 
     /// Whether this is a Kronecker delta: a declared one, or a metric with one index up and one down.

@@ -1,6 +1,6 @@
 //! Derivatives that act on each index of a tensor: the connection's terms, and Lie derivatives.
 
-use crate::context::{Context, Declaration, Names, Operator, Property, SetId};
+use crate::context::{Context, Declaration, Names, Opening, Operator, Property, SetId};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Height, Index, Name, Node};
 use crate::normal::Algebra;
@@ -57,7 +57,8 @@ pub(crate) fn expand_covariant(
             (from, r"\partial".into())
         }
     };
-    let tree = algebra.tree(e)?;
+    let tree = context.with_values(&algebra.tree(e)?, Opening::Whole)?;
+    context.expect_declared_indices(&tree)?;
     context.transform(&tree, &mut |part| match part.node() {
         Node::Derivative { operator, index, argument } if *operator == from => {
             algebra.control().afford(part.size().saturating_mul(1000))?;
@@ -70,7 +71,13 @@ pub(crate) fn expand_covariant(
     })
 }
 
-pub(super) fn no_metric() -> Error {
+/// Refuses an index of no set in an expression with a covariant derivative.
+pub(super) fn expect_connected(context: &Context, e: &Expr) -> Result<()> {
+    let covariant = |part: &Expr| matches!(part.node(), Node::Derivative { operator, .. } if context.set_of_operator(operator).is_some());
+    if e.any(&covariant) { context.expect_declared_indices(e) } else { Ok(()) }
+}
+
+fn no_metric() -> Error {
     Error::declaration("no covariant derivative is tied to the metric of these indices")
         .with_hint(r"declare one, as in `\nabla{#}::CovariantDerivative(metric=g, riemann=R)`")
 }
@@ -82,6 +89,7 @@ pub(crate) fn lie_derivative(algebra: &mut Algebra, e: &Expr, vector: &Expr) -> 
         [own] if !vector.is_statement() && (own.is_up() || context.set_of(&own.name).moves_indices()) => own.clone(),
         _ => return Err(Error::indices(r"a Lie derivative is along a vector, such as `$\xi^{a}$`")),
     };
+    [e, vector].into_iter().try_for_each(|part| context.expect_declared_indices(part))?;
     let set = context.set_id(&own.name);
     let operator: Name = context.covariant_derivative(set).cloned().unwrap_or_else(|| r"\partial".into());
     let at = |index: &Index| context.reindex(vector, &[(own.clone(), index.clone())], &mut Names::default());

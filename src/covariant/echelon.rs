@@ -1,5 +1,6 @@
 //! Linear relations among terms, brought to echelon form.
 
+use super::connection::expect_connected;
 use super::identities::Factor;
 use crate::context::{Context, Operator};
 use crate::error::{Error, Result};
@@ -102,6 +103,7 @@ impl Closure {
             }
             let alone = algebra.sum_of([(term, Rational::ONE)], &free)?;
             let tree = algebra.spell(&alone)?;
+            expect_connected(&context, &tree)?;
             measures.push(complexity(&context, &tree));
             for relation in relations(&context, &tree) {
                 let relation = algebra.normal(&relation)?;

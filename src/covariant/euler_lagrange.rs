@@ -18,7 +18,9 @@ pub(crate) fn euler_lagrange(algebra: &mut Algebra, lagrangian: &Expr, field: &E
     let context = algebra.context().clone();
     let (name, indices) = expect_field(&context, field)?;
     integrand(algebra, lagrangian)?;
-    let tree = algebra.tree(lagrangian)?;
+    let tree = algebra.explicit(lagrangian)?;
+    context.expect_no_determinant(&tree)?;
+    context.expect_declared_indices(field)?;
     let lagrangian = tree.transform(&mut |part| Ok(covariant_on_scalar(&context, &part).unwrap_or(part)))?;
     let rule = Expr::rule(field.clone(), symmetric_variation(&context, name, indices)?);
     let mut varied = vary(algebra, &lagrangian, &[rule], held)?;

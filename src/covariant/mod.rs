@@ -3,6 +3,7 @@
 mod connection;
 mod echelon;
 mod euler_lagrange;
+mod held;
 mod identities;
 mod integrate_by_parts;
 mod meld;

@@ -1,5 +1,6 @@
 //! Putting covariant derivatives in a standard order, with the curvature terms that this gives.
 
+use super::connection::expect_connected;
 use super::identities::Factor;
 use crate::context::{Context, Operator};
 use crate::error::{Error, Result};
@@ -44,6 +45,7 @@ fn position<'a>(factor: &'a Factor, slot: usize, free: &[Index]) -> (usize, Opti
 
 /// The term with its first pair of derivatives that is out of order exchanged.
 fn exchange(context: &Context, term: &Expr) -> Result<Option<Expr>> {
+    expect_connected(context, term)?;
     let free = context.free_indices(term);
     for (number, factor) in
         term.factors().iter().enumerate().filter_map(|(number, own)| Some((number, Factor::new(own)?)))

@@ -4,15 +4,13 @@
 //! the curvature. Each other tensor is then held fixed, or varied by its rule, at one pattern of heights.
 
 use super::connection::on_indices;
+use super::held::{self, Heights, expect_known_dependence};
 use crate::algorithms::TensorRules;
 use crate::context::{Context, Names, Position, SetId};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Height, Index, Name, Node, Rational};
 use crate::normal::Algebra;
-use hashbrown::HashMap;
 use std::sync::Arc;
-
-type Heights = HashMap<(Name, usize), Vec<Height>>;
 
 struct Variation {
     context: Arc<Context>,
@@ -31,17 +29,19 @@ pub(crate) fn vary(algebra: &mut Algebra, e: &Expr, rules: &[Expr], held: &[Expr
     }
     let variation = Variation { context: context.clone(), rules, metric: metrics.into_iter().next() };
     e.map_values(&mut |value| {
-        let mut tree = algebra.tree(value)?;
-        let heights = variation.heights(&tree, held);
-        // Declared values, and the metric in a pair of equal heights, would be hidden from the variation.
-        let valued = |part: &Expr| part.leaf().is_some_and(|(name, rank)| context.has_value(name, rank));
-        variation.expect_free_curvature()?;
-        if tree.any(&valued)
-            || variation.metric.as_ref().is_some_and(|own| context.sets()[own.1].position == Position::Free)
+        let mut tree = algebra.explicit(value)?;
+        let ruled: Vec<&Expr> = variation.rules.patterns().collect();
+        for metric in
+            ruled.iter().filter(|lhs| lhs.leaf().is_some_and(|(name, rank)| rank == 2 && context.is_metric(name)))
         {
-            tree = algebra.normal(&tree).and_then(|view| algebra.spell(&view))?;
+            expect_known_dependence(&context, &tree, metric, &ruled)?;
         }
         if let Some((_, set)) = variation.metric {
+            let heights = held::heights(&context, &tree, set, held.iter().chain(ruled))?;
+            // A pair of equal heights hides a metric.
+            if context.sets()[set].position == Position::Free {
+                tree = algebra.normal(&tree).and_then(|view| algebra.spell(&view))?;
+            }
             tree = context.transform(&tree, &mut |part| with_metrics(&context, set, &heights, part))?;
         }
         let varied = variation.of(algebra, &tree)?;
@@ -76,54 +76,17 @@ fn with_metrics(context: &Context, set: SetId, heights: &Heights, e: Expr) -> Re
 }
 
 impl Variation {
-    fn expect_free_curvature(&self) -> Result<()> {
-        let riemann = self.metric.as_ref().and_then(|(_, set)| self.context.riemann_of(*set));
-        match riemann.filter(|name| self.context.has_value(name, 0)) {
-            Some(name) => {
-                Err(Error::algebra(format!("the metric cannot be varied once `{name}` has a declared value"))
-                    .with_hint("vary first, and restrict the background afterwards"))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The heights of a rule or of `held`; else those at which a tensor always stands; else those of its declaration,
-    /// or all down.
-    fn heights(&self, e: &Expr, held: &[Expr]) -> Heights {
-        let (context, mut heights) = (&self.context, Heights::new());
-        let entry = |(name, indices): (&Name, &[Index])| {
-            ((name.clone(), indices.len()), indices.iter().map(|index| index.height).collect::<Vec<_>>())
-        };
-        let mut mixed = Vec::new();
-        e.visit(&mut |part| {
-            if let Some((key, own)) = part.as_tensor().map(entry)
-                && *heights.entry(key.clone()).or_insert_with(|| own.clone()) != own
-            {
-                mixed.push(key);
-            }
-        });
-        for (name, rank) in mixed {
-            let declared = context.tensor(&name, rank).heights.clone();
-            heights.insert((name, rank), declared.unwrap_or_else(|| vec![Height::Down; rank]));
-        }
-        heights.extend(held.iter().chain(self.rules.patterns()).filter_map(Expr::as_tensor).map(entry));
-        if let Some(riemann) = self.metric.as_ref().and_then(|(_, set)| context.riemann_of(*set)) {
-            heights.insert((riemann.clone(), 2), vec![Height::Down; 2]);
-            heights.insert((riemann.clone(), 4), vec![Height::Up, Height::Down, Height::Down, Height::Down]);
-        }
-        heights
-    }
-
     fn of(&self, algebra: &mut Algebra, e: &Expr) -> Result<Expr> {
         algebra.control().check()?;
         self.context.derivation(e, &mut |leaf| match leaf.node() {
             Node::Derivative { operator, index, argument } => {
                 let inner = self.context.differentiate(operator, index, &self.of(algebra, argument)?);
-                let Some((_, set)) =
-                    self.metric.as_ref().filter(|own| self.context.set_of_operator(operator) == Some(own.1))
-                else {
-                    return Ok(inner);
+                // The partial derivative of a constant metric is its covariant one.
+                let own = |set: SetId| match self.context.set_of_operator(operator) {
+                    Some(own) => own == set,
+                    None => !self.context.blocks(operator, set) && self.context.set_id(&index.name) == set,
                 };
+                let Some((_, set)) = self.metric.as_ref().filter(|(_, set)| own(*set)) else { return Ok(inner) };
                 let mut matrix = |up: &Index, down: &Index| self.connection(algebra, operator, [up, index, down]);
                 Ok(Expr::sum([
                     inner,
@@ -140,18 +103,18 @@ impl Variation {
         if context.is_delta(name, indices) {
             return Ok(Expr::zero());
         }
-        if let Some((_, set)) = self.metric {
-            if let (true, [a, b]) = (moving_metric(context, e) == Some(set), indices) {
-                return Ok(self.of_metric(algebra, a, b)?.scaled(&if a.is_up() { -1 } else { 1 }.into()));
-            }
-            if let Some(operator) =
-                context.curvature_of(name, indices.len()).filter(|own| context.set_of_operator(own) == Some(set))
-            {
-                return self.of_curvature(algebra, operator, set, name, indices);
-            }
+        if let (Some((_, set)), [a, b]) = (&self.metric, indices)
+            && moving_metric(context, e) == Some(*set)
+        {
+            return Ok(self.of_metric(algebra, a, b)?.scaled(&if a.is_up() { -1 } else { 1 }.into()));
         }
         if let Some(value) = self.rules.apply(algebra, e)? {
             return Ok(value);
+        }
+        if let (Some((_, set)), Some(operator)) = (&self.metric, context.curvature_of(name, indices.len()))
+            && context.set_of_operator(operator) == Some(*set)
+        {
+            return self.of_curvature(algebra, operator, *set, name, indices);
         }
         // A rule for one component leaves the others alone, and one for other heights must not.
         let reaches = |own: &Expr| {
@@ -223,7 +186,7 @@ impl Variation {
                 };
                 Ok(slope(c, d)?.minus(&slope(d, c)?))
             }
-            [b, d] => self.of_curvature(algebra, operator, set, name, &[p.clone(), b.clone(), p.flipped(), d.clone()]),
+            [b, d] => self.of(algebra, &Expr::tensor(name, vec![p.clone(), b.clone(), p.flipped(), d.clone()])),
             _ => {
                 let ricci = Expr::tensor(name, vec![p.flipped(), q.flipped()]);
                 self.of(algebra, &Expr::product([context.identity(set, p, q), ricci]))

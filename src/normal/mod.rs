@@ -26,7 +26,7 @@ mod word;
 pub(crate) use merge::Merger;
 pub(crate) use select::Monomial;
 
-use crate::context::{Context, Declaration};
+use crate::context::{Context, Declaration, Opening};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Node, View};
@@ -88,6 +88,12 @@ impl Algebra {
     /// The same expression with its packed sums spelt out.
     pub fn tree(&mut self, e: &Expr) -> Result<Expr> {
         self.preview(e, usize::MAX)
+    }
+
+    /// Like `tree`, and with the values put in that were declared with `Equals`.
+    pub fn explicit(&mut self, e: &Expr) -> Result<Expr> {
+        let tree = self.tree(e)?;
+        self.context.with_values(&tree, Opening::All)
     }
 
     /// Like `tree`, but with only the first `limit` terms of each packed sum: for showing, not for calculating.

@@ -7,7 +7,7 @@ mod weights;
 pub(crate) use definition::at_heights_of;
 pub(crate) use weights::{drop_weight, keep_weight, truncate, weight};
 
-use crate::context::{Context, Declaration, Property};
+use crate::context::{Context, Declaration, Opening, Property};
 use crate::control::MAX_ORDER;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Name, Node, View};
@@ -61,7 +61,8 @@ pub(crate) fn perturb(
     (0..=order).try_for_each(|k| context.declare(&order_declaration(&lhs, label, k)))?;
     let mut expansion = None;
     if let Some(definition) = definition {
-        let definition = algebra.tree(definition)?;
+        let definition = context.with_values(&algebra.tree(definition)?, Opening::Whole)?;
+        context.expect_no_determinant(&definition)?;
         expect_same_weights(algebra.context(), &context, &definition, label)?;
         let resolved = definition::resolve(&context, &lhs, &definition, &parts, label, order)?;
         expansion = Some(Arc::new(Mutex::new(Expansion::of_definition(resolved, &lhs, label))));
@@ -188,6 +189,11 @@ impl Series {
         let (lhs, definition, parts, label) = (lhs.clone(), definition.clone(), parts.clone(), label.clone());
         let (order, expansion, chain) = (*order, expansion.clone(), *chain);
         Ok(Self(Arc::new(Facts { lhs, definition, parts, label, order, given, expansion, chain })))
+    }
+
+    /// The orders that were set by hand or loaded.
+    pub fn given_orders(&self) -> Vec<usize> {
+        self.given.keys().copied().collect()
     }
 
     /// Whether order `k` is at hand without further work.

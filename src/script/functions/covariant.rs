@@ -59,8 +59,8 @@ fn register_actions(r: &mut Registry) {
         "vary(e, rules)",
         "The first variation, in normal form. Each rule gives the variation of one tensor. A rule for the metric also \
          varies its inverse, its covariant derivative and its curvature. Each other tensor is then held fixed at the \
-         heights at which it always stands, or else at those of its declaration, or else with all indices down. A third \
-         argument lists tensors at the heights to hold them at.",
+         heights of its declaration, or else with all indices down. A third argument lists tensors at the heights to \
+         hold them at, and is needed for one that only ever stands at others.",
         curved!("print($x \\exp(y)$.vary($y -> z$));\n$h_{a b}::Symmetric$;\nprint($R$.vary($g_{a b} -> h_{a b}$));"),
         |algebra: &mut Algebra, e: Expr, rules: Vec<Expr>| covariant::vary(algebra, &e, &rules, &[]),
     );

@@ -67,7 +67,7 @@ print($\sin(\pi x)$.numeric(#{x: 0.5}));",
     );
     let export = |language: Language| {
         move |algebra: &mut Algebra, e: Expr| {
-            let tree = algebra.tree(&e)?;
+            let tree = algebra.explicit(&e)?;
             source(algebra.context(), &tree, language)
         }
     };
@@ -104,7 +104,7 @@ fn value(algebra: &mut Algebra, e: &Expr, values: Dynamic) -> Result<Complex64> 
         }
         Err(equations) => {
             for equation in Vec::<Expr>::from_dynamic(equations)? {
-                let equation = algebra.tree(&equation)?;
+                let equation = algebra.explicit(&equation)?;
                 let (symbol, given) = equation
                     .sides()
                     .ok_or_else(|| Error::algebra("a value is given as an equation, such as `M = 1`"))?;
@@ -116,7 +116,7 @@ fn value(algebra: &mut Algebra, e: &Expr, values: Dynamic) -> Result<Complex64> 
             }
         }
     }
-    numeric(&context, &algebra.tree(e)?, &known)
+    numeric(&context, &algebra.explicit(e)?, &known)
 }
 
 /// The real part, if what is left over is no more than rounding leaves.

@@ -116,6 +116,7 @@ fn register_fields(r: &mut Registry) {
     r.property("label", |_: &Call, series: Series| Outcome::Ok(series.label.to_string()));
     r.property("definition", |_: &Call, series: Series| Outcome::Ok(series.definition.clone()));
     r.overload("==", |_: &Call, a: Series, b: Series| Outcome::Ok(a.is(&b)));
+    r.property("given", |_: &Call, series: Series| Outcome::Ok(series.given_orders()));
     r.property("parts", |_: &Call, series: Series| Outcome::Ok(series.parts.clone()));
     r.function(
         "series.orders()",
@@ -125,7 +126,8 @@ fn register_fields(r: &mut Registry) {
     );
     r.function(
         "series.with_order(k, value)",
-        "The same series with order `k` set to a value, for example to one that has been simplified by hand.",
+        "The same series with order `k` set to a value, for example to one that has been simplified by hand. \
+         `series.given` lists the orders that have been set so.",
         "let x = perturb($x$, [], \"pert\", 1).with_order(0, 1);\nprint(perturb($y = x**3$, [x], \"pert\", 1).ord[1]);",
         |algebra: &mut Algebra, series: Series, k: usize, value: Expr| {
             series.with_orders(algebra.context(), [(k, value.sides().map_or(&value, |sides| sides.1).clone())])
