@@ -15,8 +15,9 @@ const GROUPS: [Group; 7] = [
     ("order16", order_16),
     ("million", million),
     ("canonical", canonical),
-    ("threads", threads),
     ("scripts", scripts),
+    // Last, because a child's peak memory starts from this process's, which grows here by two long outputs.
+    ("threads", threads),
 ];
 
 #[derive(Default)]
