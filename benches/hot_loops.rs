@@ -7,7 +7,7 @@ const SETUP: &str = r#"
     import "gr" as gr;
     let s = gr::flat(7);
     let connection = s.connection.ord[5].rhs;
-    let inverse = s.g_upp.ord[6].rhs.replace_index($\mu$, $\rho$);
+    let inverse = $g6^{\rho\nu}$.substitute(s.g_upp.ord[6]);
     let ricci = s.ricci.ord[7].rhs;
     let riemann = s.riemann.ord[7].rhs;
     let other = ricci * 2;
