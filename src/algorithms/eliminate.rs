@@ -17,9 +17,7 @@ pub(crate) fn eliminate_kronecker(context: &Context, e: &Expr) -> Result<Expr> {
             return Ok(part);
         };
         let value = match (context.is_component(a), context.is_component(b)) {
-            (true, true) if a.name.stem().is_empty() == b.name.stem().is_empty() => {
-                Some(i64::from(a.name == b.name).into())
-            }
+            (true, true) if a.name.is_comparable(&b.name) => Some(i64::from(a.name == b.name).into()),
             (false, false) if a.name == b.name => context.set_of(&a.name).dimension(),
             _ => None,
         };

@@ -273,7 +273,7 @@ impl Matcher<'_> {
         let (context, depth) = (&self.context, derivatives.len());
         let commute = |outer: usize| {
             let [(operator, a), (other, b)] = [derivatives[outer], derivatives[outer + 1]];
-            let varies = (0..context.sets().len()).any(|set| context.blocks(operator, set));
+            let varies = context.blocks_any(operator);
             let on_scalar = || {
                 outer + 2 == depth && context.free_indices(core).is_empty() && core.leaf().is_some_and(|own| own.1 == 0)
             };

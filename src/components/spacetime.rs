@@ -63,10 +63,7 @@ fn metric_among(context: &Context, entries: &[Expr], any: bool) -> Option<Name> 
         tensors[place].1.extend(indices.iter().map(|index| &index.name));
     }
     let sets = context.sets();
-    let is_metric = |name: &Name| {
-        matches!(name.as_str(), "g" | r"\eta")
-            || sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name))
-    };
+    let is_metric = |name: &Name| matches!(name.as_str(), "g" | r"\eta") || sets.iter().any(|set| set.has_metric(name));
     let widest = tensors.iter().rev().filter(|(name, _)| is_metric(name)).max_by_key(|(_, values)| values.len());
     let (name, _) = widest.or(tensors.first().filter(|_| any))?;
     let mut full = sets.iter().filter(|set| set.metric.as_ref() == Some(name)).flat_map(|set| &set.full_metrics);

@@ -41,7 +41,7 @@ impl Evaluator {
 
     fn declared_set(&self, metric: &Name) -> Option<SetId> {
         let mut sets = self.context.sets().iter();
-        sets.position(|set| set.metric.as_ref() == Some(metric) || set.full_metrics.contains(metric))
+        sets.position(|set| set.has_metric(metric))
     }
 
     fn is_full(&self, set: SetId) -> bool {
@@ -100,9 +100,7 @@ impl Evaluator {
         }
         // The moving metric beside the spacetime's, or else one that the spacetime's may have to stand in for.
         let full = || context.sets().iter().enumerate().filter(|(id, _)| self.is_full(*id)).map(|(_, set)| set);
-        let beside = |set: &&IndexSet| {
-            self.metric.as_ref().is_none_or(|own| set.metric.as_ref() == Some(own) || set.full_metrics.contains(own))
-        };
+        let beside = |set: &&IndexSet| self.metric.as_ref().is_none_or(|own| set.has_metric(own));
         let declared = full().filter(beside).find_map(|set| set.metric.as_ref());
         let declared =
             declared.or_else(|| full().filter_map(|set| set.metric.as_ref()).find(|own| !self.given.has(own, 2)));

@@ -14,6 +14,11 @@ impl Context {
         self.sets[set].metric.as_ref().is_some_and(|metric| !self.preserves(operator, metric))
     }
 
+    /// Whether the operator sees the metric of any set vary.
+    pub fn blocks_any(&self, operator: &str) -> bool {
+        (0..self.sets.len()).any(|set| self.blocks(operator, set))
+    }
+
     /// `e` with each free index replaced by another, and with no dummy in `taken`.
     ///
     /// A height may change only in a set that moves indices.

@@ -51,6 +51,11 @@ impl IndexSet {
         }
     }
 
+    /// Whether this names one of its metrics, moving or full.
+    pub fn has_metric(&self, name: &Name) -> bool {
+        self.metric.as_ref() == Some(name) || self.full_metrics.contains(name)
+    }
+
     /// Whether an index of this set can change height.
     pub fn moves_indices(&self) -> bool {
         self.metric.is_some() || self.position == Position::Free
@@ -116,6 +121,11 @@ impl Tensor {
     /// Whether a metric that meets it stays a factor of its own. `\delta_{a b}` is not the metric.
     pub fn keeps_heights(&self) -> bool {
         self.pinned || self.kronecker
+    }
+
+    /// Whether it is traceless or transverse, which are conditions that involve the metric.
+    pub fn is_constrained(&self) -> bool {
+        self.traceless || self.divergence_free || !self.transverse_to.is_empty()
     }
 
     pub fn is_constant(&self) -> bool {
@@ -288,7 +298,7 @@ impl Context {
 
     /// Whether any set has a metric of this name.
     pub fn is_metric(&self, name: &Name) -> bool {
-        self.sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name))
+        self.sets.iter().any(|set| set.has_metric(name))
     }
 
     /// Whether this is a Kronecker delta: a declared one, or a metric with one index up and one down.

@@ -18,8 +18,7 @@ impl Context {
             all.extend(set.range.map(|(first, last)| Property::Integer { first, last }));
         }
         let tensor = self.tensor(name, indices.len());
-        let is_metric =
-            self.sets.iter().any(|set| set.metric.as_ref() == Some(name) || set.full_metrics.contains(name));
+        let is_metric = self.is_metric(name);
         all.extend(tensor.symmetries(indices.len()));
         let flags = [
             (is_metric && indices.len() == 2, Property::Metric),

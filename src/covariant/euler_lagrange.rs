@@ -58,11 +58,7 @@ fn expect_field<'e>(context: &Context, field: &'e Expr) -> Result<(&'e Name, &'e
             "it is declared not to be free"
         }
         _ if context.curvature_of(name, indices.len()).is_some() => "a curvature is fixed by its metric",
-        _ if declared.traceless
-            || declared.divergence_free
-            || !declared.transverse_to.is_empty()
-            || !declared.tableaux.is_empty() =>
-        {
+        _ if declared.is_constrained() || !declared.tableaux.is_empty() => {
             "it obeys a constraint; vary a field without one, and impose the constraint afterwards"
         }
         _ => return Ok((name, indices)),

@@ -35,9 +35,7 @@ pub(super) fn heights<'a>(
         if heights.contains_key(&(name.clone(), indices.len())) || declared.keeps_heights() {
             continue;
         }
-        if indices.iter().any(in_set)
-            && (declared.traceless || declared.divergence_free || !declared.transverse_to.is_empty())
-        {
+        if indices.iter().any(in_set) && declared.is_constrained() {
             return Err(Error::algebra(format!(
                 "`{name}` cannot stay both fixed and traceless or transverse while the metric varies"
             ))

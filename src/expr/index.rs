@@ -21,6 +21,11 @@ impl Name {
         self.trim_end_matches(|c: char| c.is_ascii_digit())
     }
 
+    /// Whether two components are known to differ if their names do, as `t` and `0` are not.
+    pub fn is_comparable(&self, other: &Self) -> bool {
+        self.stem().is_empty() == other.stem().is_empty()
+    }
+
     /// `A?` stands for any name and `A??` for any expression.
     pub fn is_wildcard(&self) -> bool {
         self.ends_with('?')

@@ -165,7 +165,7 @@ impl Algebra {
             );
         }
         // Where heights will matter, the product rule comes first, so that they stay as the user wrote them.
-        let blocks = (0..context.sets().len()).any(|set| context.blocks(operator, set));
+        let blocks = context.blocks_any(operator);
         if blocks && argument.leaf().is_none() && argument.packed_terms() == 0 {
             let derivative = context.leibniz(operator, index, &context.product_rule(argument)?)?;
             return self.read_into(merger, &derivative, scale);

@@ -15,11 +15,6 @@ enum Step {
     Zero,
 }
 
-/// Whether two different components are known to be different, as `t` and `0` are not.
-fn comparable(a: &Name, b: &Name) -> bool {
-    a.stem().is_empty() == b.stem().is_empty()
-}
-
 impl Graph {
     /// Applies the rules until none does anything. Returns false if the term vanishes.
     pub fn reduce(&mut self, tables: &Tables) -> bool {
@@ -106,7 +101,7 @@ impl Graph {
                 Dimension::Scalar(id) => self.scalar(tables.heads[*id].word, 1),
             }
         } else if let (Some(x), Some(y)) = (tables.component(first), tables.component(second)) {
-            if !comparable(x, y) || ((first ^ second) & HEIGHT == 0 && !tables.context.is_cartesian(set)) {
+            if !x.is_comparable(y) || ((first ^ second) & HEIGHT == 0 && !tables.context.is_cartesian(set)) {
                 return Step::Nothing;
             }
             if x != y {

@@ -54,13 +54,12 @@ impl Algebra {
     /// That form is canonical, but is mostly longer than what the user wrote, and is kept only if it is shorter.
     fn lowered(&mut self, view: &View) -> Result<Option<View>> {
         let context = self.context.clone();
-        let blocks = |operator: &str| (0..context.sets().len()).any(|set| context.blocks(operator, set));
         let is_full = |name| context.sets().iter().any(|set| set.full_metrics.contains(name));
         let candidate = |&head: &Word| {
             let key = &self.tables.get(head).key;
             let full =
                 !key.derivatives.is_empty() && key.tensor().is_some_and(|(name, rank)| rank == 2 && is_full(name));
-            full || key.derivatives.iter().any(|operator| blocks(operator))
+            full || key.derivatives.iter().any(|operator| context.blocks_any(operator))
         };
         if !(1..=MAX_LOWERED).contains(&view.sum.len) || !view.sum.heads.iter().any(candidate) {
             return Ok(None);
